@@ -1,0 +1,1 @@
+"""The window, the workspace and the commands."""

@@ -1,0 +1,1 @@
+"""The saved file: inputs, settings, past runs and the log."""

@@ -1,0 +1,1 @@
+"""Out-of-sample forecasts, the tests on them, and the ranking of models."""

@@ -1,0 +1,1 @@
+"""Distributions, volatility recursions, the optimiser and diagnostics."""

@@ -1,0 +1,1 @@
+"""Reading users' files in stages: bytes, grid, table, meaning."""

@@ -1,0 +1,1 @@
+"""One file per VaR model, and one explicit registry."""

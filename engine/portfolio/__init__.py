@@ -1,0 +1,1 @@
+"""Valuation, scenario P&L, contributions and stress."""

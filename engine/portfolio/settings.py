@@ -1,0 +1,7 @@
+"""Choices for contributions and stress."""
+
+from engine.values import Frozen
+
+
+class AnalysisSettings(Frozen):
+    pass

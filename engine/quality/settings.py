@@ -1,0 +1,7 @@
+"""The user's decisions about doubtful data."""
+
+from engine.values import Frozen
+
+
+class DataSettings(Frozen):
+    pass

@@ -1,0 +1,1 @@
+"""Basel, UCITS, SEC 18f-4 and house limits."""

@@ -1,0 +1,1 @@
+"""Strategic VaR: Delphi, FAHP, scoring and calibration."""

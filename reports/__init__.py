@@ -1,0 +1,1 @@
+"""The PDF, the workbook and their signatures. Imports no Qt."""

@@ -1,0 +1,1 @@
+"""A RunResult as sections, tables and charts, built once for every format."""

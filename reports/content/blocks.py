@@ -1,0 +1,162 @@
+"""What a report is made of. The window, the PDF, the workbook and the terminal all draw these.
+
+Text is plain and already translated; no renderer reads markup in it. Numbers stay numbers.
+"""
+
+import datetime as dt
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any, Literal
+
+#: `percent` takes a fraction. `general` shows significant digits, for parameters and p-values.
+Kind = Literal["text", "money", "percent", "number", "general", "integer", "date"]
+Level = Literal["good", "warning", "bad", "neutral"]
+
+
+@dataclass(frozen=True)
+class Status:
+    """A verdict in words. Renderers add a colour and a symbol."""
+
+    level: Level
+    label: str
+
+
+@dataclass(frozen=True)
+class Missing:
+    """A figure that could not be had. Every renderer shows the reason, never 0 or a blank."""
+
+    reason: str
+
+
+@dataclass(frozen=True)
+class Amount:
+    """A number with a format of its own, for a tile or a column of mixed units."""
+
+    value: float
+    kind: Kind
+    digits: int | None = None
+
+
+#: None is a cell where nothing applies.
+Cell = str | int | float | dt.date | Status | Missing | Amount | None
+
+
+@dataclass(frozen=True)
+class Column:
+    """`help` is one sentence on what the statistic means."""
+
+    title: str
+    kind: Kind = "text"
+    digits: int | None = None
+    help: str = ""
+
+
+@dataclass(frozen=True)
+class Table:
+    """The workbook and the window hold every row.
+
+    The PDF and the terminal print the first `printed_rows` and say how many more there are; 0
+    keeps the table out of them. The PDF fits about nine columns.
+    """
+
+    title: str
+    columns: Sequence[Column]
+    rows: Sequence[Sequence[Cell]]
+    total: Sequence[Cell] | None = None
+    note: str = ""
+    printed_rows: int | None = None
+
+
+Style = Literal["line", "step", "area", "bars", "points", "marks"]
+
+
+@dataclass(frozen=True, eq=False)
+class Trace:
+    """One series of a chart: lists or arrays of one length, with None or NaN for a gap.
+
+    `x` holds numbers, dates, or texts for a bar of each category. `marks` are points that must
+    stand out. Without a `level` the trace takes the next colour of the palette.
+    """
+
+    name: str
+    x: Any
+    y: Any
+    style: Style = "line"
+    level: Level | None = None
+
+
+@dataclass(frozen=True)
+class Guide:
+    """A labelled straight line across a chart, at a value on one axis."""
+
+    name: str
+    axis: Literal["x", "y"]
+    value: float
+    level: Level = "neutral"
+
+
+@dataclass(frozen=True)
+class Band:
+    """A labelled, shaded range of y values."""
+
+    name: str
+    low: float
+    high: float
+    level: Level
+
+
+@dataclass(frozen=True, eq=False)
+class Chart:
+    title: str
+    traces: Sequence[Trace]
+    x_label: str = ""
+    y_label: str = ""
+    x_kind: Kind = "date"
+    y_kind: Kind = "number"
+    guides: Sequence[Guide] = ()
+    bands: Sequence[Band] = ()
+    note: str = ""
+
+
+@dataclass(frozen=True)
+class Tile:
+    label: str
+    value: Cell
+    note: str = ""
+    help: str = ""
+
+
+@dataclass(frozen=True)
+class Tiles:
+    """Up to four key figures, side by side."""
+
+    tiles: Sequence[Tile]
+
+
+@dataclass(frozen=True)
+class Heading:
+    text: str
+
+
+@dataclass(frozen=True)
+class Paragraph:
+    text: str
+
+
+@dataclass(frozen=True)
+class Notice:
+    """A sentence that needs attention, or a verdict."""
+
+    level: Level
+    text: str
+
+
+Block = Heading | Paragraph | Notice | Tiles | Table | Chart
+
+
+@dataclass(frozen=True)
+class Section:
+    """A chapter of the PDF, and a sheet of the workbook. Keep `title` to a few words."""
+
+    title: str
+    blocks: Sequence[Block]
