@@ -1,6 +1,7 @@
 """The outcome of a run. Everything that a person sees is a view of one `RunResult`."""
 
 import datetime as dt
+import hashlib
 from typing import Literal
 
 from engine.backtest.results import Backtest, League, ReportedBacktest
@@ -12,7 +13,7 @@ from engine.portfolio.book import ValuedPosition
 from engine.portfolio.results import Analysis, Change
 from engine.regulation.results import RuleResult
 from engine.risk import RiskFigure
-from engine.settings import Settings
+from engine.settings import ReportSettings, Settings
 from engine.strategy.results import StrategyResult
 from engine.values import Frozen
 
@@ -32,6 +33,7 @@ class RunResult(Frozen):
 
     format: Literal[1] = 1
     run_id: str
+    inputs_digest: str
     engine_version: str
     as_of: dt.date
     base_currency: str
@@ -59,6 +61,12 @@ class RunResult(Frozen):
         """The official model's figure at the first confidence and horizon."""
         return self.risk[0]
 
+    def with_report(self, report: ReportSettings) -> "RunResult":
+        """The same figures under other words: no recalculation, but a new id."""
+        settings = self.settings.replace(report=report)
+        run_id = run_id_of(self.inputs_digest, settings, self.engine_version)
+        return self.model_copy(update={"settings": settings, "run_id": run_id})
+
     def to_json(self) -> bytes:
         """The content of `results.json`, with its sentences in the report's language."""
         with speaking(self.settings.report.language):
@@ -67,3 +75,8 @@ class RunResult(Frozen):
     def to_translatable_json(self) -> bytes:
         """The same with its sentences left translatable. `model_validate_json` reads either."""
         return self.model_dump_json(context=TRANSLATABLE).encode("utf-8")
+
+
+def run_id_of(inputs_digest: str, settings: Settings, engine_version: str) -> str:
+    text = "\n".join((inputs_digest, settings.model_dump_json(), engine_version))
+    return hashlib.sha256(text.encode("utf-8")).hexdigest()[:16]

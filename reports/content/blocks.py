@@ -8,6 +8,10 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any, Literal
 
+import numpy as np
+
+from engine.values import Floats
+
 #: `percent` takes a fraction. `general` shows significant digits, for parameters and p-values.
 Kind = Literal["text", "money", "percent", "number", "general", "integer", "date"]
 Level = Literal["good", "warning", "bad", "neutral"]
@@ -30,11 +34,15 @@ class Missing:
 
 @dataclass(frozen=True)
 class Amount:
-    """A number with a format of its own, for a tile or a column of mixed units."""
+    """A number with a format of its own, for a tile or a column of mixed units.
+
+    Money with a `currency` is spelled out as a reader expects it: CNY 5,890,800, or 589.08 万元.
+    """
 
     value: float
     kind: Kind
     digits: int | None = None
+    currency: str | None = None
 
 
 #: None is a cell where nothing applies.
@@ -84,6 +92,17 @@ class Trace:
     style: Style = "line"
     level: Level | None = None
 
+    def numbers(self) -> tuple[Floats, Floats]:
+        """x and y as floats: dates as days from 1970, categories by their place."""
+        first = self.x[0] if len(self.x) else 0
+        if isinstance(first, str):
+            x = np.arange(len(self.x), dtype=float)
+        elif isinstance(first, dt.date | np.datetime64):
+            x = np.asarray(self.x, dtype="datetime64[D]").astype(float)
+        else:
+            x = np.asarray(self.x, dtype=float)
+        return x, np.asarray(self.y, dtype=float)
+
 
 @dataclass(frozen=True)
 class Guide:
@@ -116,6 +135,12 @@ class Chart:
     guides: Sequence[Guide] = ()
     bands: Sequence[Band] = ()
     note: str = ""
+
+    @property
+    def categories(self) -> list[str]:
+        """The names of the bars, which all traces share; empty where x holds numbers or dates."""
+        x = self.traces[0].x if self.traces else ()
+        return [str(name) for name in x] if len(x) and isinstance(x[0], str) else []
 
 
 @dataclass(frozen=True)
