@@ -17,6 +17,7 @@ class ValuedPosition(Frozen):
 
     `exposure` is the money that moves with the position's returns: its market value, or a
     derivative's notional. A position that is not `covered` is valued but left out of VaR.
+    `driver` is the id of the series that moves it, and `duration` is modified, in years.
     """
 
     id: str
@@ -29,6 +30,9 @@ class ValuedPosition(Frozen):
     exposure: float
     groups: dict[str, str]
     covered: bool = True
+    asset_class: str | None = None
+    driver: str | None = None
+    duration: float | None = None
 
 
 @dataclass(frozen=True, eq=False)
@@ -52,6 +56,12 @@ class Book:
     @property
     def market_value(self) -> float:
         return float(np.sum([position.market_value for position in self.positions]))
+
+    @cached_property
+    def net_value(self) -> float | None:
+        """The NAV, or else the market value; None where that is nothing to take a share of."""
+        value = self.market_value if self.nav is None else self.nav
+        return value if value > 1e-6 * self.gross else None
 
     @property
     def unit(self) -> float:
