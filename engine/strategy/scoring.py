@@ -1,0 +1,119 @@
+"""The strategic factor s of each firm, from its indicators and their weights."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from engine.findings import Finding
+from engine.i18n import msg
+from engine.strategy.assessment import Firm, Indicators, Scaling
+from engine.strategy.entries import listed
+from engine.strategy.results import FirmScore, IndicatorWeight, Scores
+from engine.values import Floats
+
+LOW_COVERAGE = 0.5
+
+
+def rescale(values: Floats, scaling: Scaling) -> Floats:
+    """One indicator across firms on [−1, 1]; NaN stays. One that all firms share scores 0."""
+    present = ~np.isnan(values)
+    known = values[present]
+    scaled = np.full(len(values), np.nan)
+    if len(np.unique(known)) < 2:
+        scaled[present] = 0
+    elif scaling == "rank":
+        ordered = np.sort(known)
+        below, up_to = np.searchsorted(ordered, known), np.searchsorted(ordered, known, "right")
+        scaled[present] = (below + up_to - 1) / (len(known) - 1) - 1
+    else:
+        scaled[present] = 2 * (known - known.min()) / np.ptp(known) - 1
+    return scaled
+
+
+def score_firms(
+    indicators: Indicators, weights: Sequence[IndicatorWeight], scaling: Scaling
+) -> tuple[Scores | None, tuple[Finding, ...]]:
+    """s = Σ weight × x over the indicators that a firm has, their weights scaled to sum to 1."""
+    firms = indicators.firms
+    if not firms or not weights:
+        return None, ()
+    values = np.array([[_number(firm, w.factor) for w in weights] for firm in firms])
+    signed = np.array([w.weight if w.more_is_better else -w.weight for w in weights])
+    parts = np.column_stack([rescale(column, scaling) for column in values.T]) * signed
+    coverage = np.where(np.isnan(values), 0, np.abs(signed)).sum(axis=1)
+    scored = np.flatnonzero(coverage > 0)
+    parts[scored] /= coverage[scored, None]
+    scores = np.nansum(parts, axis=1)
+    # Rounded, so that equal scores tie however their sums were ordered.
+    order = np.round(scores, 12)
+    results = [
+        FirmScore(
+            id=firms[row].id,
+            name=firms[row].name,
+            score=scores[row],
+            rank=1 + int(np.sum(order[scored] > order[row])),
+            coverage=min(coverage[row], 1.0),
+            values=_optional(values[row]),
+            contributions=_optional(parts[row]),
+        )
+        for row in scored
+    ]
+    results.sort(key=lambda firm: firm.rank)
+    findings = [
+        *_unreadable(firms, weights),
+        *(_unscored(firms[row]) for row in np.flatnonzero(coverage == 0)),
+        *_thin(results),
+    ]
+    return Scores(date=indicators.date, firms=tuple(results)) if results else None, tuple(findings)
+
+
+def _number(firm: Firm, factor: str) -> float:
+    value = firm.values.get(factor)
+    return value if isinstance(value, float) else np.nan
+
+
+def _optional(values: Floats) -> tuple[float | None, ...]:
+    return tuple(None if np.isnan(value) else value for value in values.tolist())
+
+
+def _unreadable(firms: Sequence[Firm], weights: Sequence[IndicatorWeight]) -> list[Finding]:
+    return [
+        Finding(
+            code="indicator-not-a-number",
+            severity="error",
+            message=msg(
+                "Firm {firm} has “{text}” for {factor}, which is not a number.",
+                firm=firm.id,
+                text=firm.values[weight.factor],
+                factor=weight.name,
+            ),
+            remedy=msg("Enter a number, or leave the cell blank."),
+            instrument=firm.id,
+        )
+        for firm in firms
+        for weight in weights
+        if isinstance(firm.values.get(weight.factor), str)
+    ]
+
+
+def _unscored(firm: Firm) -> Finding:
+    return Finding(
+        code="firm-without-indicators",
+        severity="warning",
+        message=msg("Firm {firm} has none of the weighted indicators, so no score.", firm=firm.id),
+        remedy=msg("Enter its indicators, or remove the firm."),
+        instrument=firm.id,
+    )
+
+
+def _thin(firms: Sequence[FirmScore]) -> list[Finding]:
+    thin = [firm.id for firm in firms if firm.coverage < LOW_COVERAGE]
+    if not thin:
+        return []
+    cause = msg(
+        "Firms scored on less than half of the indicators' weight: {count} ({firms}).",
+        count=len(thin),
+        firms=listed(thin),
+    )
+    remedy = msg("Supply more of their indicators, or read their scores with care.")
+    return [Finding(code="score-coverage-low", severity="warning", message=cause, remedy=remedy)]
