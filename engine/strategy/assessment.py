@@ -7,15 +7,18 @@ may be half filled, and keeps even a mistyped entry: the steps that read it say 
 import datetime as dt
 import json
 from collections import Counter
+from pathlib import Path
 from typing import Annotated, Literal, Self
 
 from pydantic import Field, ValidationError, model_validator
 
+from engine.files import read_bytes, write_file
 from engine.findings import InputError, refusal
 from engine.i18n import msg
 from engine.values import Frozen
 
 FORMAT = 1
+_LARGEST_FILE = 500 * 2**20
 
 #: A cell as it was typed: a number, or the text that could not be read as one.
 Entry = float | str
@@ -160,8 +163,13 @@ def dump_assessment(assessment: Assessment) -> bytes:
     return assessment.model_dump_json().encode("utf-8")
 
 
-def load_assessment(name: str, data: bytes) -> Assessment:
-    """Read an assessment file. `name` is the file's, for messages."""
+def save_assessment(path: Path, assessment: Assessment) -> None:
+    write_file(path, dump_assessment(assessment))
+
+
+def load_assessment(path: Path) -> Assessment:
+    """Read an assessment file, or raise `InputError`."""
+    name, data = str(path), read_bytes(path, _LARGEST_FILE)
     try:
         stored = json.loads(data)
     except (ValueError, RecursionError):

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 
 import numpy as np
+import scipy
 
 from engine.findings import Finding
 from engine.i18n import Message, msg
@@ -10,6 +11,7 @@ from engine.strategy.assessment import Assessment, Delphi, Entry
 from engine.strategy.entries import show_entry
 from engine.strategy.hierarchy import Tree
 from engine.strategy.results import Concordance, Decision, FactorRatings, RoundResult
+from engine.strategy.scoring import ranks
 from engine.values import Floats
 
 SIGNIFICANCE = 0.05
@@ -21,17 +23,16 @@ def concordance(ratings: Floats) -> Concordance | None:
 
     W = 12 S / (m² (n³ − n) − m Σ (t³ − t)), and m (n − 1) W is chi-squared on n − 1 degrees.
     """
-    from scipy import stats
-
     experts, factors = ratings.shape
-    sums = stats.rankdata(ratings, axis=1).sum(axis=0)
+    sums = np.sum([ranks(row) for row in ratings], axis=0)
     runs = np.concatenate([np.unique(row, return_counts=True)[1] for row in ratings])
     room = experts**2 * (factors**3 - factors) - experts * np.sum(runs**3 - runs)
     if room == 0:
         return None
     w = 12 * np.sum((sums - sums.mean()) ** 2) / room
     statistic = experts * (factors - 1) * w
-    return Concordance(w=w, statistic=statistic, p_value=stats.chi2.sf(statistic, factors - 1))
+    p_value = scipy.special.chdtrc(factors - 1, statistic)
+    return Concordance(w=w, statistic=statistic, p_value=p_value)
 
 
 def on_scale(rating: Entry | None, top_mark: int) -> bool:

@@ -216,6 +216,7 @@ class Outlook(Frozen):
     score: float | None
     extrapolated: bool = False
     observations: int = 0
+    last_date: dt.date | None = None
     fitted: Parameters | None = None
     shifted: Parameters | None = None
     levels: tuple[Level, ...] = ()

@@ -14,6 +14,12 @@ from engine.values import Floats
 LOW_COVERAGE = 0.5
 
 
+def ranks(values: Floats) -> Floats:
+    """From 1 for the least; ties share their mean rank. scipy.stats is too slow to import."""
+    ordered = np.sort(values)
+    return (np.searchsorted(ordered, values) + np.searchsorted(ordered, values, "right") + 1) / 2
+
+
 def rescale(values: Floats, scaling: Scaling) -> Floats:
     """One indicator across firms on [−1, 1]; NaN stays. One that all firms share scores 0."""
     present = ~np.isnan(values)
@@ -22,9 +28,7 @@ def rescale(values: Floats, scaling: Scaling) -> Floats:
     if len(np.unique(known)) < 2:
         scaled[present] = 0
     elif scaling == "rank":
-        ordered = np.sort(known)
-        below, up_to = np.searchsorted(ordered, known), np.searchsorted(ordered, known, "right")
-        scaled[present] = (below + up_to - 1) / (len(known) - 1) - 1
+        scaled[present] = 2 * (ranks(known) - 1) / (len(known) - 1) - 1
     else:
         scaled[present] = 2 * (known - known.min()) / np.ptp(known) - 1
     return scaled
@@ -45,13 +49,14 @@ def score_firms(
     parts[scored] /= coverage[scored, None]
     scores = np.nansum(parts, axis=1)
     # Rounded, so that equal scores tie however their sums were ordered.
-    order = np.round(scores, 12)
+    order = -np.round(scores, 12)
+    places = 1 + np.searchsorted(np.sort(order[scored]), order)
     results = [
         FirmScore(
             id=firms[row].id,
             name=firms[row].name,
             score=scores[row],
-            rank=1 + int(np.sum(order[scored] > order[row])),
+            rank=int(places[row]),
             coverage=min(coverage[row], 1.0),
             values=_optional(values[row]),
             contributions=_optional(parts[row]),

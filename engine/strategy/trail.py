@@ -1,0 +1,190 @@
+"""From what was entered to the calibration, one step after another."""
+
+import datetime as dt
+from dataclasses import dataclass
+from functools import cached_property
+
+from engine.findings import Finding
+from engine.i18n import msg
+from engine.models.base import NoFigure
+from engine.strategy.assessment import Assessment, Period, Stage
+from engine.strategy.delphi import kept_tree, run_delphi
+from engine.strategy.hierarchy import Tree
+from engine.strategy.results import (
+    Calibration,
+    IndicatorWeight,
+    NodeResult,
+    RoundResult,
+    Scores,
+    Trail,
+)
+from engine.strategy.scoring import score_firms
+from engine.strategy.weights import weigh
+
+Findings = tuple[Finding, ...]
+_FEW_FIRMS = 10
+
+
+@dataclass(frozen=True, eq=False)
+class Steps:
+    """Each step with its findings, worked out when it is first asked for.
+
+    No price dated after `as_of` is used.
+    """
+
+    assessment: Assessment
+    as_of: dt.date | None = None
+
+    @cached_property
+    def delphi(self) -> tuple[tuple[RoundResult, ...], Findings]:
+        return run_delphi(self.assessment)
+
+    @cached_property
+    def tree(self) -> Tree:
+        """The hierarchy that the panel kept."""
+        return kept_tree(self.assessment, self.delphi[0])
+
+    @cached_property
+    def weighing(self) -> tuple[tuple[NodeResult, ...], tuple[IndicatorWeight, ...], Findings]:
+        return weigh(self.assessment, self.tree)
+
+    @cached_property
+    def latest(self) -> tuple[Scores | None, Findings]:
+        return score_firms(self.assessment.latest, self.weighing[1], self.assessment.scaling)
+
+    @cached_property
+    def earlier(self) -> tuple[Scores | None, Findings]:
+        return score_firms(self.assessment.earlier, self.weighing[1], self.assessment.scaling)
+
+    def scores(self, stage: Stage) -> tuple[Scores | None, Findings]:
+        return self.latest if stage == "latest" else self.earlier
+
+    @cached_property
+    def calibrated(self) -> tuple[Trail, Findings]:
+        """The whole trail, and the findings of the calibration alone."""
+        findings: list[Finding] = []
+        calibration, reason = None, None
+        try:
+            calibration = self._calibrate(findings)
+        except NoFigure as failure:
+            reason = failure.reason
+        trail = Trail(
+            title=self.assessment.title,
+            scale=self.assessment.scale,
+            scaling=self.assessment.scaling,
+            rounds=self.delphi[0],
+            nodes=self.weighing[0],
+            weights=self.weighing[1],
+            latest=self.latest[0],
+            earlier=self.earlier[0],
+            calibration=calibration,
+            reason=reason,
+        )
+        return trail, tuple(findings)
+
+    @property
+    def trail(self) -> Trail:
+        return self.calibrated[0]
+
+    @property
+    def findings(self) -> Findings:
+        return (*self._entry_findings, *self.calibrated[1])
+
+    @property
+    def _entry_findings(self) -> Findings:
+        earlier = [
+            finding.replace(message=msg("First period: {cause}", cause=finding.message))
+            for finding in self.earlier[1]
+        ]
+        return (*self.delphi[1], *self.weighing[2], *self.latest[1], *earlier)
+
+    def _calibrate(self, findings: list[Finding]) -> Calibration:
+        from engine.strategy.calibration import calibrate
+        from engine.strategy.peers import fit_peers
+
+        scores = self._first_scores()
+        first, second = self._periods(findings)
+        peers, left_out = fit_peers(self.assessment.peers, scores.firms, first, second)
+        findings += [*left_out, *_looks_ahead(scores, first), *self._unlike(scores)]
+        calibration, refused = calibrate(peers, (first, second), self.assessment.moved)
+        findings += refused
+        return calibration
+
+    def _first_scores(self) -> Scores:
+        if error := next((f for f in self._entry_findings if f.severity == "error"), None):
+            raise NoFigure(msg("An entry must be corrected first. {cause}", cause=error.message))
+        if not self.weighing[1]:
+            raise NoFigure(msg("No indicator is left to score the firms on."))
+        if self.earlier[0] is None:
+            raise NoFigure(
+                msg("The calibration needs the peers' indicators for its first period (step 4).")
+            )
+        if not self.assessment.peers.prices:
+            raise NoFigure(msg("The calibration needs the peers' prices (step 5)."))
+        return self.earlier[0]
+
+    def _periods(self, findings: list[Finding]) -> tuple[Period, Period]:
+        first, second = self.assessment.first_period, self.assessment.second_period
+        if first is None or second is None:
+            raise NoFigure(msg("The calibration's two periods have not been chosen (step 5)."))
+        if not first.start < first.end < second.start < second.end:
+            raise NoFigure(
+                msg("Each period must start before it ends, and the second must follow the first.")
+            )
+        if self.as_of is None or second.end <= self.as_of:
+            return first, second
+        if self.as_of <= second.start:
+            raise NoFigure(msg("The calibration's second period lies after the as-of date."))
+        cause = msg(
+            "The calibration's second period is cut from {end} to the as-of date, {date}.",
+            end=second.end,
+            date=self.as_of,
+        )
+        findings.append(Finding(code="calibration-cut", severity="info", message=cause))
+        return first, second.replace(end=self.as_of)
+
+    def _unlike(self, earlier: Scores) -> list[Finding]:
+        """What makes the latest scores mean something other than the calibrated ones."""
+        latest, findings = self.latest[0], []
+        if latest is None:
+            return []
+        if len(latest.firms) < _FEW_FIRMS:
+            cause = msg(
+                "Scores are relative, and the latest ones compare only {count} firms.",
+                count=len(latest.firms),
+            )
+            remedy = msg("Enter the peers' latest indicators too.")
+            findings.append(
+                Finding(code="scores-few-firms", severity="warning", message=cause, remedy=remedy)
+            )
+        if differing := sorted(_supplied(latest) ^ _supplied(earlier)):
+            cause = msg(
+                "Indicators given for only one of the first period and the latest scores: "
+                "{count}, starting with {factor}.",
+                count=len(differing),
+                factor=self.weighing[1][differing[0]].name,
+            )
+            remedy = msg("Use the same indicators for both, so that the scores compare.")
+            findings.append(
+                Finding(code="scores-unlike", severity="warning", message=cause, remedy=remedy)
+            )
+        return findings
+
+
+def _supplied(scores: Scores) -> set[int]:
+    return {i for firm in scores.firms for i, value in enumerate(firm.values) if value is not None}
+
+
+def _looks_ahead(scores: Scores, first: Period) -> list[Finding]:
+    if scores.date is None or scores.date <= first.end:
+        return []
+    cause = msg(
+        "The first period ends on {end}, but its indicators are dated {date}, so the "
+        "calibration looks ahead.",
+        end=first.end,
+        date=scores.date,
+    )
+    remedy = msg("Use indicators from within the first period, or move the periods.")
+    return [
+        Finding(code="calibration-looks-ahead", severity="warning", message=cause, remedy=remedy)
+    ]
