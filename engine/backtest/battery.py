@@ -6,13 +6,10 @@ from engine.backtest import clustering, durations, frequency, shortfall
 from engine.backtest.berkowitz import berkowitz
 from engine.backtest.dynamic_quantile import dynamic_quantile
 from engine.backtest.record import Record
-from engine.backtest.results import Backtest, Outcome
+from engine.backtest.results import LEAST_TO_PASS, Backtest, Outcome
 from engine.backtest.verdicts import insufficient
 from engine.backtest.zones import zone_of
 from engine.i18n import msg
-
-#: Fewer observations can show that a model is wrong, but not that it is right.
-LEAST_TO_PASS = 30
 
 
 def counted(backtest: Backtest, record: Record) -> Backtest:

@@ -13,7 +13,7 @@ from engine.backtest.verdicts import (
     direction_of,
     judged,
 )
-from engine.backtest.zones import cumulative_probability, zone_of, zone_starts
+from engine.backtest.zones import cumulative_probabilities, zone_of, zone_starts
 from engine.i18n import msg
 from engine.values import Floats
 
@@ -63,7 +63,7 @@ def traffic_light(days: int, exceptions: int, rate: float) -> Outcome:
     """Passes in the green zone. The statistic is P(X ≤ x), and the p-value P(X ≥ x)."""
     green = zone_of(days, exceptions, rate) == "green"
     return Outcome(
-        statistic=cumulative_probability(days, exceptions, rate),
+        statistic=float(cumulative_probabilities(days, rate)[exceptions]),
         p_value=float(stats.binom.sf(exceptions - 1, days, rate)),
         verdict="pass" if green else "fail",
         direction=None if green else "too_many",

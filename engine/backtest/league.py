@@ -7,7 +7,7 @@ import numpy as np
 from engine.backtest.draws import SEED
 from engine.backtest.losses import joint_loss, tick_loss
 from engine.backtest.record import tail_rate
-from engine.backtest.results import Backtest, League, Standing, Verdict
+from engine.backtest.results import VERDICTS, Backtest, League, Standing
 from engine.i18n import Message, msg
 from engine.values import Floats
 
@@ -16,7 +16,6 @@ SET_SIZE = 0.10
 _LEAST_DAYS_FOR_SET = 50
 #: A model with fewer of the longest record's days would shorten the comparison of all the others.
 _LEAST_SHARE_OF_DAYS = 0.8
-_ORDER: tuple[Verdict, ...] = ("pass", "insufficient", "fail")
 
 #: A backtest, and the index in the series of each of its days.
 Entry = tuple[Backtest, Sequence[int]]
@@ -31,7 +30,7 @@ def league_of(entries: Sequence[Entry], titles: Mapping[str, Message]) -> League
     placed = {standing.model for standing in ranked}
     too_few = msg("The model has too few days in common with the others to be ranked.")
     unranked = [
-        Standing(model=b.model, covers=covers(b), reason=b.reason or too_few)
+        Standing(model=b.model, covers=b.covers, reason=b.reason or too_few)
         for b, _origins in entries
         if b.model not in placed
     ]
@@ -43,14 +42,6 @@ def league_of(entries: Sequence[Entry], titles: Mapping[str, Message]) -> League
         standings=(*ranked, *unranked),
         advice=_advice(ranked, official.model, titles),
     )
-
-
-def covers(backtest: Backtest) -> Verdict:
-    """The joint verdict of Kupiec's test and conditional coverage."""
-    if not backtest.tests:
-        return "insufficient"
-    verdicts = (backtest.tests[name].verdict for name in ("kupiec", "conditional_coverage"))
-    return max(verdicts, key=_ORDER.index)
 
 
 def confidence_set(losses: Floats) -> Floats:
@@ -84,7 +75,7 @@ def _ranked(entries: Sequence[Entry], shared: Sequence[int]) -> list[Standing]:
     standings = [
         Standing(
             model=backtest.model,
-            covers=covers(backtest),
+            covers=backtest.covers,
             tick_loss=float(tick.mean()),
             joint_loss=joint,
             set_p_value=p_value,
@@ -94,7 +85,7 @@ def _ranked(entries: Sequence[Entry], shared: Sequence[int]) -> list[Standing]:
             entries, scores, p_values, strict=True
         )
     ]
-    standings.sort(key=lambda standing: (_ORDER.index(standing.covers), standing.tick_loss))
+    standings.sort(key=lambda standing: (VERDICTS.index(standing.covers), standing.tick_loss))
     return [standing.replace(rank=rank) for rank, standing in enumerate(standings, start=1)]
 
 

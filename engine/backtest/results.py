@@ -15,6 +15,10 @@ Basis = Literal["actual", "hypothetical"]
 
 #: The span over which supervisors count exceptions.
 SUPERVISORY_DAYS = 250
+#: Fewer observations can show that a model is wrong, but not that it is right.
+LEAST_TO_PASS = 30
+#: Verdicts from the best to the worst.
+VERDICTS: tuple[Verdict, ...] = ("pass", "insufficient", "fail")
 
 
 class Outcome(Frozen):
@@ -105,6 +109,14 @@ class Backtest(Frozen):
     def expected(self) -> float:
         """The exceptions that a correct model has on average."""
         return self.observations * (1 - self.confidence)
+
+    @property
+    def covers(self) -> Verdict:
+        """The joint verdict of Kupiec's test and conditional coverage."""
+        if not self.tests:
+            return "insufficient"
+        verdicts = (self.tests[name].verdict for name in ("kupiec", "conditional_coverage"))
+        return max(verdicts, key=VERDICTS.index)
 
     def recent_exceptions(self, days: int = SUPERVISORY_DAYS) -> int:
         return sum(day.exception for day in self.days[-days:])
