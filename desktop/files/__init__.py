@@ -1,0 +1,1 @@
+"""The File menu: the workspace as the window shows it."""
