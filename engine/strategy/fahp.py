@@ -106,9 +106,9 @@ class Arithmetic(ABC):
         implied = given - residuals * size / (size - 2)
         # With three factors every pair is as far off; the mildest fitting value is surest to be
         # on the scale.
+        off, wild = np.round(np.abs(residuals), 10), np.round(np.abs(implied), 10)
         first, second = max(
-            combinations(range(size), 2),
-            key=lambda pair: (round(abs(residuals[pair]), 10), -round(abs(implied[pair]), 10)),
+            combinations(range(size), 2), key=lambda pair: (float(off[pair]), -float(wild[pair]))
         )
         return Blame(first=first, second=second, fitting=self.from_additive(implied[first, second]))
 

@@ -9,9 +9,11 @@ from statistics import fmean
 from engine.findings import refusal
 from engine.i18n import Message, msg
 from engine.strategy.assessment import Assessment, Factor
+from engine.strategy.entries import parse_entry
 from engine.strategy.preset import label, spellings
 
 TOP = msg("Strategic factor")
+_HEAVIEST = 100
 
 
 class Tree:
@@ -25,6 +27,9 @@ class Tree:
         if kept is not None:
             needed = {above.id for id in kept for above in self.path(id)}
             self._by_id = {id: factor for id, factor in self._by_id.items() if id in needed}
+        self._children: dict[str | None, list[Factor]] = {}
+        for factor in self._by_id.values():
+            self._children.setdefault(factor.parent, []).append(factor)
 
     def __getitem__(self, id: str) -> Factor:
         return self._by_id[id]
@@ -36,7 +41,7 @@ class Tree:
         return TOP if id is None else label(self[id])
 
     def children(self, id: str | None) -> list[Factor]:
-        return [factor for factor in self._by_id.values() if factor.parent == id]
+        return self._children.get(id, [])
 
     def walk(self, id: str | None = None) -> Iterator[Factor]:
         """Everything under a group, each group before its members."""
@@ -80,7 +85,10 @@ def find_factor(factors: Sequence[Factor], name: str) -> Factor:
 def add_factor(
     assessment: Assessment, name: str, parent: str | None = None, *, group: bool = False
 ) -> Assessment:
-    """Append a factor. A new indicator's stated weight is the mean of the others'."""
+    """Append a factor. A new indicator's stated weight is the mean of the others'.
+
+    It joins the last Delphi round if nobody has answered that yet.
+    """
     _require_group(assessment, parent)
     weights = [factor.weight for factor in assessment.factors if not factor.group]
     factor = Factor(
@@ -90,7 +98,11 @@ def add_factor(
         group=group,
         weight=0 if group else round(fmean(weights or [0.05]), 4),
     )
-    return assessment.replace(factors=(*assessment.factors, factor))
+    rounds = list(assessment.delphi.rounds)
+    if not group and rounds and not any(rounds[-1].ratings.values()):
+        rounds[-1] = rounds[-1].replace(factors=(*rounds[-1].factors, factor.id))
+    delphi = assessment.delphi.replace(rounds=rounds)
+    return assessment.replace(factors=(*assessment.factors, factor), delphi=delphi)
 
 
 def change_factor(assessment: Assessment, id: str, **changes: object) -> Assessment:
@@ -106,6 +118,8 @@ def change_factor(assessment: Assessment, id: str, **changes: object) -> Assessm
                 msg("{name} cannot be moved into itself.", name=tree.name(id)),
                 msg("Choose a group outside it."),
             )
+    if isinstance(weight := changes.get("weight"), str):
+        changes["weight"] = _weight(tree.name(id), weight)
     changed = tree[id].replace(**changes)
     return assessment.replace(factors=[changed if f.id == id else f for f in assessment.factors])
 
@@ -114,6 +128,17 @@ def remove_factor(assessment: Assessment, id: str) -> Assessment:
     """Remove a factor and all under it. What was entered for them stays, in case they return."""
     gone = {id, *(factor.id for factor in Tree(assessment.factors).walk(id))}
     return assessment.replace(factors=[f for f in assessment.factors if f.id not in gone])
+
+
+def _weight(name: Message, text: str) -> float:
+    weight = parse_entry(text)
+    if not isinstance(weight, float) or not 0 <= weight <= _HEAVIEST:
+        raise refusal(
+            "weight-unreadable",
+            msg("“{text}” cannot be the weight of {name}.", text=text, name=name),
+            msg("Enter a number from 0 to 100, such as 0.05."),
+        )
+    return weight
 
 
 def _unused_id(assessment: Assessment) -> str:
