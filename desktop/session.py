@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterable
 from dataclasses import replace
+from pathlib import Path
 from typing import TYPE_CHECKING
 
 from PySide6.QtCore import QObject, Signal
@@ -53,6 +54,7 @@ class Session(QObject):
         self.tasks = Tasks(self)
         #: The head of the workspace's log, to be asked for in the export's own thread.
         self.log_head: Callable[[], str | None] = lambda: None
+        self.workspace_path: Path | None = None
         self.files: tuple[InputFile, ...] = ()
         self.settings = default_settings()
         self.assessment: Assessment | None = None
@@ -149,6 +151,7 @@ class Session(QObject):
 
         def work(progress: Progress) -> "tuple[Inputs, RunResult]":
             from engine.intake.load import read_inputs
+
             from engine.run import run
 
             read = self._read if files is self.files else None

@@ -20,7 +20,7 @@ from engine.values import Floats
 from reports.content.blocks import Chart, Kind, Trace
 from reports.content.formats import tick_text
 from reports.fonts import chinese_font
-from reports.palette import LIGHT, Palette
+from reports.palette import LIGHT, Palette, trace_colours
 
 # matplotlib's fonts and settings are shared by all threads.
 _drawing = threading.Lock()
@@ -101,15 +101,10 @@ def _style(palette: Palette) -> Any:
     }
 
 
-def _colours(chart: Chart, palette: Palette) -> list[str]:
-    spare = cycle(palette.series)
-    return [palette.levels[t.level] if t.level else next(spare) for t in chart.traces]
-
-
 def _plot_series(
     axes: Axes, chart: Chart, palette: Palette, x_range: tuple[float, float] | None
 ) -> None:
-    for trace, colour in zip(chart.traces, _colours(chart, palette), strict=True):
+    for trace, colour in zip(chart.traces, trace_colours(chart, palette), strict=True):
         x, y = trace.numbers()
         shown = slice(None) if x_range is None else (x >= x_range[0]) & (x <= x_range[1])
         _plot_trace(axes, trace, x[shown], y[shown], colour)
@@ -156,7 +151,7 @@ def _plot_categories(axes: Axes, chart: Chart, palette: Palette) -> None:
     """Bars that lie flat, so that long names stay readable."""
     names = chart.categories
     thickness = 0.75 / len(chart.traces)
-    for index, colour in enumerate(_colours(chart, palette)):
+    for index, colour in enumerate(trace_colours(chart, palette)):
         trace = chart.traces[index]
         places = np.arange(len(trace.y)) + (index - (len(chart.traces) - 1) / 2) * thickness
         axes.barh(places, trace.numbers()[1], thickness, color=colour, label=trace.name)

@@ -1,8 +1,9 @@
 """The product's colours, for the window, the charts and both reports."""
 
 from dataclasses import dataclass
+from itertools import cycle
 
-from reports.content.blocks import Level
+from reports.content.blocks import Chart, Level
 
 
 @dataclass(frozen=True, eq=False)
@@ -46,3 +47,8 @@ DARK = Palette(
     levels={"good": "#6fd39a", "warning": "#f0c05a", "bad": "#ff8a90", "neutral": "#9aa8ba"},
     tints={"good": "#1d3729", "warning": "#3c3219", "bad": "#422326", "neutral": "#273242"},
 )
+
+
+def trace_colours(chart: Chart, palette: Palette = LIGHT) -> list[str]:
+    spare = cycle(palette.series)
+    return [palette.levels[t.level] if t.level else next(spare) for t in chart.traces]
