@@ -38,6 +38,11 @@ def _normal_ladder(count: int) -> Floats:
 class Law(ABC):
     """The distribution of a return, or of a standardised residual. Losses are the left tail."""
 
+    @property
+    def observations(self) -> int | None:
+        """How many values a law is made of, if it knows nothing beyond them."""
+        return None
+
     @abstractmethod
     def quantile(self, p: Numbers) -> Numbers: ...
 
@@ -50,6 +55,10 @@ class Law(ABC):
 
     def density(self, x: Floats) -> Floats | None:
         return None
+
+    def log_density(self, x: Floats) -> Floats | None:
+        density = self.density(x)
+        return None if density is None else np.log(density)
 
     def ladder(self, count: int) -> Floats:
         """`count` equally likely values, rising, for a simulation to draw from."""
@@ -69,6 +78,9 @@ class Normal(Law):
 
     def density(self, x: Floats) -> Floats:
         return normal_density(x)
+
+    def log_density(self, x: Floats) -> Floats:
+        return -0.5 * (x * x + math.log(2 * math.pi))
 
 
 @dataclass(frozen=True)
@@ -102,6 +114,10 @@ class Empirical(Law):
 
     def __init__(self, values: Floats) -> None:
         self.values = values
+
+    @property
+    def observations(self) -> int:
+        return len(self.values)
 
     @cached_property
     def ordered(self) -> Floats:

@@ -8,8 +8,11 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import ClassVar
 
+import numpy as np
+from numpy.typing import NDArray
 from pydantic import Field
 
+from engine.estimation.laws import Law
 from engine.findings import Finding
 from engine.i18n import Message
 from engine.models.sample import Sample
@@ -33,10 +36,16 @@ class Forecast:
     method: Message
     reason: Message | None = None
     findings: tuple[Finding, ...] = ()
+    #: A 95% interval for VaR, from a model that resamples.
+    interval: tuple[float, float] | None = None
 
 
 class Estimates(Frozen):
-    """A fit in figures. A standard error is None where it does not exist, as on a bound."""
+    """A fit in figures. A standard error is None where it does not exist, as on a bound.
+
+    `derived` holds what follows from the parameters, such as the persistence. `note` says what
+    was fitted where the model's title does not.
+    """
 
     model: str
     observations: int
@@ -47,6 +56,45 @@ class Estimates(Frozen):
     aic: float | None = None
     bic: float | None = None
     converged: bool = True
+    robust_standard_errors: dict[str, float | None] = Field(default_factory=dict)
+    derived: dict[str, float] = Field(default_factory=dict)
+    note: Message | None = None
+
+
+class OrderScore(Frozen):
+    """One candidate order. All candidates are fitted to the same days, so that they compare."""
+
+    ar: int
+    p: int
+    q: int
+    loglik: float
+    aic: float
+    bic: float
+    converged: bool
+
+
+@dataclass(frozen=True, eq=False)
+class InSample:
+    """The modelled days as a fit sees them: return = mean + scale × a draw from `law`.
+
+    `rows` are their places in the window. `long_run` is the slow part of `scale`, if it has one.
+    """
+
+    rows: NDArray[np.intp]
+    mean: Floats
+    scale: Floats
+    law: Law
+    long_run: Floats | None = None
+
+
+@dataclass(frozen=True, eq=False)
+class PastVar:
+    """In-sample VaR, and the outcome, of the `horizon` days that start at each of `rows`."""
+
+    rows: NDArray[np.intp]
+    var: Floats
+    outcomes: Floats
+    horizon: int = 1
 
 
 class Fit(ABC):
@@ -78,6 +126,18 @@ class Fit(ABC):
         """The probability that the next day's return is at most `value`; None as above."""
         return None
 
+    def in_sample(self) -> InSample | None:
+        """The window as the fit sees it; None as above."""
+        return None
+
+    def past_var(self, window: Sample, confidence: float) -> PastVar | None:
+        """VaR over the fit's own window. It has seen those days, so this is no backtest."""
+        seen = self.in_sample()
+        if seen is None:
+            return None
+        var = -(seen.mean + seen.scale * seen.law.quantile(1 - confidence))
+        return PastVar(seen.rows, var, window.returns[seen.rows])
+
 
 class Model(ABC):
     """A VaR model with its options chosen. Instances can be pickled and shared by threads."""
@@ -90,6 +150,8 @@ class Model(ABC):
     Options: ClassVar[type[Frozen]] = Frozen
     #: Days between refits in a backtest, unless the settings say otherwise.
     refit_every: ClassVar[int] = 1
+    #: The compiled kernels that `fit` calls, by their names in `engine.estimation.preparing`.
+    kernels: ClassVar[tuple[str, ...]] = ()
 
     def __init__(self, options: Frozen, seed: int) -> None:
         self.options = options
@@ -109,3 +171,11 @@ class Model(ABC):
 
         `start` is this model's fit on an earlier window, for a warm start.
         """
+
+    def aimed(self, confidence: float, horizon: int) -> "Model":
+        """The same model, reporting the parameters of this level if it has a set for each."""
+        return self
+
+    def compare_orders(self, window: Sample) -> tuple[OrderScore, ...]:
+        """The candidate orders of a model that has any. May raise `NoFigure`."""
+        return ()

@@ -1,0 +1,74 @@
+"""Exact quantile regression on one regressor, and the MIDAS regressor itself."""
+
+import numpy as np
+
+from engine.estimation.kernels.compiling import entry, kernel
+from engine.values import Floats
+
+
+@entry
+def weighted_lags(sizes: Floats, weights: Floats) -> Floats:
+    """Row t is Σ weights[d] · sizes[t + D − 1 − d]: the first weight takes the latest day."""
+    lags = len(weights)
+    result = np.zeros(len(sizes) - lags + 1)
+    for lag in range(lags):
+        weight, lagged = weights[lag], sizes[lags - 1 - lag :]
+        for t in range(len(result)):
+            result[t] += weight * lagged[t]
+    return result
+
+
+@entry
+def quantile_line(x: Floats, y: Floats, p: float, pivot: int) -> tuple[float, float, float, int]:
+    """The intercept and slope of least tick loss, that loss, and a row on the line.
+
+    The best line passes through two rows. The best line through one row is a weighted quantile of
+    the slopes to the others, and names a second row to turn about (Wesolowsky, 1981). A `pivot`
+    from a similar problem is usually one or two turns from the answer.
+    """
+    rows = len(x)
+    slopes, weights, order = np.empty(rows), np.empty(rows), np.empty(rows, np.int64)
+    best = (y[pivot], 0.0, np.inf, pivot)
+    for _turn in range(rows):
+        count, target = 0, 0.0
+        for i in range(rows):
+            run = x[i] - x[pivot]
+            slopes[i], weights[i] = (y[i] - y[pivot]) / run, abs(run)
+            target += max(p * run, (p - 1) * run)
+            order[count] = i
+            count += run != 0
+        partner = _weighted_quantile(slopes, weights, order[:count], target) if count else pivot
+        slope = slopes[partner] if count else 0.0
+        intercept, loss = y[pivot] - slope * x[pivot], 0.0
+        for i in range(rows):
+            miss = y[i] - intercept - slope * x[i]
+            loss += max(p * miss, (p - 1) * miss)
+        if not loss < best[2] * (1 - 1e-14):
+            break
+        best, pivot = (intercept, slope, loss, partner), partner
+    return best
+
+
+@kernel
+def _weighted_quantile(values: Floats, weights: Floats, order: np.ndarray, target: float) -> int:
+    """The row among `order` at which the weights, in rising order of value, reach `target`."""
+    count = len(order)
+    while True:
+        row = order[count // 2]
+        split, below, level = values[row], 0.0, 0.0
+        for k in range(count):
+            i = order[k]
+            below += weights[i] * (values[i] < split)
+            level += weights[i] * (values[i] == split)
+        if below <= target <= below + level:
+            return row
+        side, kept = 1.0 if target > below else -1.0, 0
+        if side > 0:
+            target -= below + level
+        for k in range(count):
+            i = order[k]
+            order[kept] = i
+            kept += side * (values[i] - split) > 0
+        if kept == 0:
+            return row
+        count = kept

@@ -1,0 +1,29 @@
+"""Delta-normal: VaR = z × the sample standard deviation, with a mean of zero."""
+
+import math
+
+from engine.estimation.laws import Normal
+from engine.i18n import msg
+from engine.models.parts.figures import criteria, daily_loglik
+from engine.models.parts.plain import PlainFit, PlainModel
+from engine.models.parts.screening import Screened
+from engine.models.sample import Sample
+
+
+class DeltaNormal(PlainModel):
+    id = "normal"
+    title = msg("Delta-normal")
+    description = msg(
+        "VaR is a normal quantile times the standard deviation of the past days' results, with a "
+        "mean of zero. It is the easiest to check, but understates rare losses where tails are "
+        "heavy."
+    )
+
+    def estimate(self, window: Sample, days: Screened) -> PlainFit:
+        return PlainFit(self, days, Normal(), days.sd, {"sd": days.sd}, days.findings)
+
+    def evidence(self, fit: PlainFit) -> dict[str, object]:
+        returns = fit.days.returns
+        loglik = float(daily_loglik(fit.law, returns, fit.scale).sum())
+        error = fit.scale / math.sqrt(2 * (len(returns) - 1))
+        return {"standard_errors": {"sd": error}, **criteria(loglik, 1, len(returns))}

@@ -1,0 +1,155 @@
+"""What every model asks of its window before it fits: enough days, and days that move."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from engine.findings import Finding, Severity
+from engine.i18n import Message, msg
+from engine.models.base import NoFigure
+from engine.models.sample import Sample
+from engine.values import Floats
+
+#: This many returns of exactly zero in a row are taken for a suspension.
+SUSPENSION = 5
+#: A day is extreme if it holds this share of the window's variance and is this many sd out.
+_EXTREME_SHARE, _EXTREME_SCORE = 0.25, 7.0
+_MOST_ZEROS = 0.5
+
+
+def note(
+    code: str, severity: Severity, message: Message, remedy: Message | None = None
+) -> tuple[Finding, ...]:
+    return (Finding(code=code, severity=severity, message=message, remedy=remedy),)
+
+
+@dataclass(frozen=True, eq=False)
+class Screened:
+    """The returns to fit and their standard deviation. `kept` is None if no day was left out."""
+
+    returns: Floats
+    sd: float
+    kept: NDArray[np.bool_] | None
+    findings: tuple[Finding, ...]
+
+    def rows(self, count: int) -> NDArray[np.intp]:
+        """The places in the window of the last `count` returns."""
+        rows = np.arange(len(self.returns)) if self.kept is None else np.flatnonzero(self.kept)
+        return rows[len(rows) - count :]
+
+    def on_every_day(self, values: Floats) -> Floats:
+        """Values for the last kept days and the next, spread over the window's own days.
+
+        A suspended day takes the value of the day that trading resumes.
+        """
+        if self.kept is None:
+            return values
+        rows = self.rows(len(values) - 1)
+        return values[np.searchsorted(rows, np.arange(rows[0], len(self.kept) + 1))]
+
+
+def screen(window: Sample, least: int, ample: int, skip_suspensions: bool = False) -> Screened:
+    """Raises `NoFigure` for a window that no model can use.
+
+    A volatility filter skips suspensions: it would read them as calm, and VaR would fall to zero.
+    """
+    returns, kept = window.returns, None
+    _require_days(len(returns), least)
+    _require_movement(returns)
+    findings: tuple[Finding, ...] = ()
+    if len(returns) - np.count_nonzero(returns) >= SUSPENSION:
+        suspended = _suspended(returns)
+        findings += _on_suspension(int(suspended.sum()), skip_suspensions)
+        if skip_suspensions and suspended.any():
+            kept = ~suspended
+            returns = returns[kept]
+            _require_days(len(returns), least)
+            _require_movement(returns)
+        findings += _on_zeros(returns, skip_suspensions)
+    errors = returns - returns.sum() / len(returns)
+    squares = errors * errors
+    total, worst = float(squares.sum()), int(squares.argmax())
+    if not 1e-200 < total < 1e200:
+        raise NoFigure(msg("The returns are too small or too large to calculate with."))
+    sd = math.sqrt(total / (len(returns) - 1))
+    if squares[worst] > max(_EXTREME_SHARE * total, (_EXTREME_SCORE * sd) ** 2):
+        row = worst if kept is None else int(np.flatnonzero(kept)[worst])
+        findings += _on_extreme_day(window, row, squares[worst] / total)
+    if len(returns) < ample:
+        cause = msg(
+            "The fit rests on {days:,} days. This model is imprecise on fewer than {ample:,}.",
+            days=len(returns),
+            ample=ample,
+        )
+        findings += note("window-short", "warning", cause, msg("Supply a longer history."))
+    return Screened(returns, sd, kept, findings)
+
+
+def _require_days(days: int, least: int) -> None:
+    if days < least:
+        raise NoFigure(
+            msg(
+                "The model needs {least:,} days of trading, and the window has {days:,}.",
+                least=least,
+                days=days,
+            )
+        )
+
+
+def _require_movement(returns: Floats) -> None:
+    low, high = float(returns.min()), float(returns.max())
+    if not math.isfinite(high - low):
+        raise NoFigure(msg("The window holds a return that is not a finite number."))
+    if high - low <= 1e-9 * max(abs(low), abs(high)):
+        raise NoFigure(msg("The returns are the same on every day, so there is nothing to fit."))
+
+
+def _suspended(returns: Floats) -> NDArray[np.bool_]:
+    run = np.ones(SUSPENSION)
+    starts = np.convolve(returns == 0, run, "valid") == SUSPENSION
+    return np.convolve(starts, run) > 0 if starts.any() else np.zeros(len(returns), bool)
+
+
+def _on_suspension(days: int, skipped: bool) -> tuple[Finding, ...]:
+    if not days:
+        return ()
+    if skipped:
+        cause = msg(
+            "{days:,} days in runs without any change are taken for a suspension and left out of "
+            "the fit. Volatility is held over them.",
+            days=days,
+        )
+    else:
+        cause = msg(
+            "{days:,} days in runs without any change look like a suspension. They count as calm "
+            "days, which lowers this model's VaR.",
+            days=days,
+        )
+    remedy = msg("Check the prices. A price can jump when trading resumes.")
+    return note("window-suspended", "warning", cause, remedy)
+
+
+def _on_zeros(returns: Floats, filtered: bool) -> tuple[Finding, ...]:
+    share = 1 - np.count_nonzero(returns) / len(returns)
+    if share <= _MOST_ZEROS:
+        return ()
+    cause = msg("The return is zero on {share:.0%} of the days.", share=share)
+    if filtered:
+        raise NoFigure(msg("{cause} Daily volatility cannot be estimated.", cause=cause))
+    return note("window-stale", "warning", cause, msg("Supply prices for every trading day."))
+
+
+def _on_extreme_day(window: Sample, row: int, share: float) -> tuple[Finding, ...]:
+    date = None if window.dates is None else window.dates[row].item()
+    cause = msg(
+        "One return of {size:+.1f}% makes up {share:.0%} of the window's variance, and weighs "
+        "heavily on the fit.",
+        size=window.returns[row],
+        share=share,
+    )
+    remedy = msg("Check that it is no split, dividend or mistyped price.")
+    return (
+        Finding(code="window-extreme", severity="warning", message=cause, remedy=remedy, date=date),
+    )
