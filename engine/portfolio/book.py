@@ -8,6 +8,7 @@ import numpy as np
 
 from engine.findings import Finding
 from engine.holdings import PositionKind
+from engine.market import MacroSeries
 from engine.models.sample import Sample
 from engine.values import Dates, Floats, Frozen
 
@@ -52,6 +53,7 @@ class Book:
     nav: float | None
     coverage: float
     findings: tuple[Finding, ...]
+    macro: MacroSeries | None = None
 
     @property
     def market_value(self) -> float:
@@ -76,4 +78,4 @@ class Book:
     def sample(self) -> Sample:
         """The scenario P&L as models see it. Multiply a model's figure by `unit` for money."""
         parts = self.position_pnl / self.unit
-        return Sample(self.pnl / self.unit, self.dates, parts, name="portfolio")
+        return Sample(self.pnl / self.unit, self.dates, parts, self.macro, "portfolio")

@@ -25,6 +25,13 @@ def major(currency: str) -> str:
     return _HUNDREDTHS.get(currency, currency)
 
 
+def is_currency(code: str) -> bool:
+    """Whether a cash line's id is the code of a currency, such as USD."""
+    from babel.numbers import is_currency as is_iso_code
+
+    return is_iso_code(code)
+
+
 class Currencies:
     """Converts to the base currency through the fewest rates."""
 

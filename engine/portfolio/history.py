@@ -13,8 +13,10 @@ from engine.portfolio.moves import Leg, Market
 from engine.portfolio.wording import some_of
 from engine.values import Dates, Floats
 
-#: Losing fewer days than this to a late listing is worth a note but not a warning.
+#: A late listing is worth a note, not a warning, if it costs few days or leaves enough for the
+#: longest default window and its backtest.
 _FEW_DAYS = 20
+_ENOUGH_DAYS = 1250
 _STALE_RATE = np.timedelta64(7, "D")
 _SPARSE_RATE_SHARE = 0.2
 
@@ -85,7 +87,7 @@ _LATE_REMEDY = msg(
 def _shortened(late: Sequence[Leg], market: Market, dates: Dates, lost: int) -> Finding:
     return Finding(
         code="history-shortened",
-        severity="info" if lost < _FEW_DAYS else "warning",
+        severity="info" if lost < _FEW_DAYS or len(dates) >= _ENOUGH_DAYS else "warning",
         message=msg(
             "The whole portfolio's history starts on {date} because {names} began late. Models, "
             "backtests and stressed VaR use {days:,} of the {all:,} days in the prices.",

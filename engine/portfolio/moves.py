@@ -13,7 +13,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from engine.market import PriceSeries, SeriesKind
-from engine.portfolio.book import Book, ValuedPosition
+from engine.portfolio.book import ValuedPosition
 from engine.portfolio.calendar import carried, trading_days
 from engine.portfolio.currencies import Currencies
 from engine.quality.prepared import Prepared
@@ -74,9 +74,15 @@ class Market:
         cls, legs: Sequence[Leg], currencies: Currencies, estimate_late_listings: bool
     ) -> "Market":
         """On every trading day of these positions, even those that some have no price for."""
-        drivers = list(dict.fromkeys(leg.driver for leg in legs if leg.driver is not None))
+        moved = [(leg.position, leg.driver) for leg in legs if leg.driver and leg.position.exposure]
+        drivers = list(dict.fromkeys(driver for _position, driver in moved))
+        funds = {d for position, d in moved if position.kind == "money_fund" or d.kind == "income"}
         held = dict.fromkeys(leg.position.currency for leg in legs if leg.position.covered)
-        days = trading_days(drivers, [rate for each in held for rate in currencies.series(each)])
+        days = trading_days(
+            [driver for driver in drivers if driver not in funds],
+            list(funds),
+            [rate for each in held for rate in currencies.series(each)],
+        )
         return cls(days, currencies, _mean_moves(drivers, days) if estimate_late_listings else None)
 
     def since(self, day: np.datetime64) -> "Market":
@@ -113,13 +119,6 @@ class Market:
         for column, leg in enumerate(legs):
             table[:, column] = self.pnl(leg)[span]
         return table
-
-
-def market_of(book: Book, prepared: Prepared, estimate_late_listings: bool) -> Market:
-    """The market whose moves fall on `book.dates`, to price other positions on the same days."""
-    currencies = Currencies(prepared.rates, book.base_currency, book.as_of)
-    legs = legs_of(book.positions, prepared)
-    return Market.behind(legs, currencies, estimate_late_listings).since(book.dates[0])
 
 
 def _mean_moves(drivers: Sequence[PriceSeries], days: Dates) -> dict[SeriesKind, Floats]:

@@ -8,7 +8,7 @@ from engine.holdings import Position
 from engine.i18n import Message, msg
 from engine.market import PriceSeries
 from engine.portfolio.book import ValuedPosition
-from engine.portfolio.currencies import Currencies, major
+from engine.portfolio.currencies import Currencies, is_currency, major
 
 #: A future's stated value above this share of its notional is the contract value, not a gain.
 _CONTRACT_VALUE_SHARE = 0.5
@@ -75,7 +75,7 @@ class Line:
         """That of the instrument's prices, which is the one that the position is exposed to."""
         position = self.position
         if position.kind == "cash" and not position.currency:
-            is_code = position.id != "" and self.context.currencies.knows(position.id)
+            is_code = bool(self.context.currencies.base) and is_currency(position.id)
             return position.id if is_code else position.value_currency or self.context.currency
         own = self._own_series and self._own_series.currency
         underlying = None if self.proxied else self.driver and self.driver.currency

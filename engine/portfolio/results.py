@@ -88,10 +88,12 @@ class Replay(Frozen):
     """Today's portfolio held through a past period.
 
     `pnl` is that of the positions with prices then, which make up `coverage` of the gross
-    exposure. It is None where they are too few to speak for the portfolio.
+    exposure. It is None where they are too few to speak for the portfolio. A built-in crisis has
+    a `name_zh`, and the user's own period has none.
     """
 
-    name: Message
+    name: str
+    name_zh: str = ""
     start: dt.date
     end: dt.date
     pnl: float | None

@@ -13,7 +13,8 @@ Measure = Literal["var", "es", "stressed_var", "stress_loss", "gross_exposure"]
 class HouseLimit(Frozen):
     """A ceiling in money, or as a fraction of the NAV, with a warning at a fraction of it.
 
-    With a `group` of a `column`, it applies to those positions on their own.
+    With a `group` of a `column`, it applies to those positions on their own. A `group` with no
+    `column` is the id of an instrument.
     """
 
     name: str = ""
