@@ -4,9 +4,12 @@ The seed is fixed, so that one record of exceptions has one p-value in every run
 """
 
 import math
+from functools import lru_cache
 
 import numpy as np
 from numpy.typing import NDArray
+
+from engine.values import read_only
 
 Flags = NDArray[np.bool_]
 Integers = NDArray[np.int64]
@@ -27,11 +30,13 @@ def histories_for(exceptions: float) -> int:
     return max(_LEAST_HISTORIES, min(_MOST_HISTORIES, affordable))
 
 
+@lru_cache(maxsize=4)
 def exception_days(days: int, rate: float) -> Integers:
     """Histories × exceptions: rising day indices from 0. Those of `days` or more are padding."""
     expected = days * rate
     width = math.ceil(expected + 8 * math.sqrt(expected) + 10)
-    return generator().geometric(rate, (histories_for(expected), width)).cumsum(axis=1) - 1
+    waits = generator().geometric(rate, (histories_for(expected), width))
+    return read_only(waits.cumsum(axis=1) - 1)
 
 
 def shuffled_days(days: int, exceptions: int) -> Integers:

@@ -14,6 +14,7 @@ from engine.values import Floats
 #: The model confidence set holds the best model with 90% confidence.
 SET_SIZE = 0.10
 _LEAST_DAYS_FOR_SET = 50
+_MOST_ROWS_FOR_SET = 10_000
 #: A model with fewer of the longest record's days would shorten the comparison of all the others.
 _LEAST_SHARE_OF_DAYS = 0.8
 
@@ -52,7 +53,7 @@ def confidence_set(losses: Floats) -> Floats:
     """
     from arch.bootstrap import MCS
 
-    scaled = losses / (np.abs(losses).mean() or 1.0)
+    scaled = _in_blocks(losses) / (np.abs(losses).mean() or 1.0)
     twins = [
         next(i for i in range(j + 1) if np.allclose(scaled[:, i], scaled[:, j], 0, 1e-9))
         for j in range(scaled.shape[1])
@@ -65,6 +66,12 @@ def confidence_set(losses: Floats) -> Floats:
     with np.errstate(divide="ignore", invalid="ignore"):
         procedure.compute()
     return procedure.pvalues["Pvalue"].sort_index().to_numpy()[position]
+
+
+def _in_blocks(losses: Floats) -> Floats:
+    """A very long record as sums over runs of days: arch keeps every bootstrap in memory."""
+    length = -(-len(losses) // _MOST_ROWS_FOR_SET)
+    return np.add.reduceat(losses, np.arange(0, len(losses), length)) / length
 
 
 def _ranked(entries: Sequence[Entry], shared: Sequence[int]) -> list[Standing]:
