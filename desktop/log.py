@@ -8,6 +8,7 @@ from pathlib import Path
 
 from engine import __version__
 from engine.folders import data_folder
+from engine.i18n import _
 
 _LARGEST = 2 * 2**20
 
@@ -30,6 +31,16 @@ def log_text(text: str) -> None:
 def log_fault(error: BaseException) -> None:
     """Record the traceback, without local variables: one of them may be a password."""
     log_text("".join(traceback.format_exception(error)))
+
+
+def fault_advice(error: BaseException) -> str:
+    if isinstance(error, MemoryError):
+        return _("The computer ran out of memory. Close other programs, and try again.")
+    return _(
+        "Tailmark met a problem of its own, and this step was not finished. Please send the file "
+        "{path} to whoever supports Tailmark for you.",
+        path=log_path(),
+    )
 
 
 class _FileHandler(logging.Handler):

@@ -14,13 +14,12 @@ from engine.progress import Progress
 from engine.settings import ReportSettings, Settings
 
 if TYPE_CHECKING:
-    from engine.intake.files import InputFile
-    from reports.export import ReportFiles
-
     from engine.inputs import Inputs
+    from engine.intake.files import InputFile
     from engine.portfolio.previous import PreviousRun
     from engine.result import RunResult
     from engine.strategy.assessment import Assessment
+    from reports.export import ReportFiles
 
 
 def default_settings() -> Settings:
@@ -48,6 +47,8 @@ class Session(QObject):
     restored = Signal()
     #: Asks the window for a page, by its key.
     navigate = Signal(str)
+    #: Asks the window to treat a list of paths as if they had been dropped on it.
+    hand_over = Signal(object)
 
     def __init__(self, parent: QObject | None = None) -> None:
         super().__init__(parent)
@@ -79,6 +80,10 @@ class Session(QObject):
     def has_files(self) -> bool:
         """Whether there is enough to calculate with."""
         return {"holdings", "prices"} <= {file.role for file in self.files}
+
+    @property
+    def report_is_signed(self) -> bool:
+        return self.report is not None and self.report.is_signed
 
     def set_files(self, files: "Iterable[InputFile]") -> None:
         """Replace the input files, and read them in the background once there are enough."""
@@ -113,7 +118,9 @@ class Session(QObject):
         self._outdate()
 
     def set_report(self, report: "ReportFiles") -> None:
-        self.report = report
+        # The words may have been edited while the files were being written.
+        if self.result is not None and self.result.run_id == report.run_id:
+            self.report = report
         self.exported.emit(report)
 
     def restore(

@@ -103,10 +103,11 @@ def study_subject(
 
 def chosen_models(settings: Settings) -> list[Model]:
     """Raises `InputError` for an unknown model or option."""
-    return [
+    models = (
         build_model(model, settings.model_options.get(model, {}), settings.seed)
         for model in ordinary_models(settings.models)
-    ]
+    )
+    return [model.aimed(settings.confidences[0], settings.horizons[0]) for model in models]
 
 
 def _with_macro(book: Book, inputs: Inputs) -> Book:

@@ -1,7 +1,7 @@
 """Every choice that shapes a run or its report. A run is its inputs and these."""
 
 import datetime as dt
-from typing import Annotated, Literal
+from typing import Annotated, Literal, get_args
 
 from pydantic import Field, field_validator
 
@@ -17,6 +17,7 @@ Horizon = Annotated[int, Field(ge=1, le=250)]
 SigningRole = Literal["preparer", "reviewer", "approver"]
 OptionValue = bool | int | float | str
 
+SIGNING_ROLES: tuple[SigningRole, ...] = get_args(SigningRole)
 DEFAULT_MODELS = ("gjr-fhs", "historical", "normal", "ewma", "garch-normal", "garch-t")
 
 
@@ -36,6 +37,12 @@ class ReportSettings(Frozen):
     required_roles: tuple[SigningRole, ...] = Field(default=("preparer",), min_length=1)
     embed_inputs: bool = True
     supersedes: str | None = None
+
+    @field_validator("required_roles")
+    @classmethod
+    def _in_turn(cls, roles: tuple[SigningRole, ...]) -> tuple[SigningRole, ...]:
+        """The preparer always signs, and signs first."""
+        return tuple(role for role in SIGNING_ROLES if role == "preparer" or role in roles)
 
 
 class Settings(Frozen):

@@ -22,6 +22,8 @@ if TYPE_CHECKING:
 VERIFICATION_FAILED = 1
 BAD_INPUT = 2
 LIMIT_BREACHED = 3
+#: A fault of Tailmark's own, which no script should take for a verdict on the input.
+FAULT = 70
 
 JsonFlag = Annotated[bool, typer.Option("--json", help=_("Print JSON and nothing else."))]
 

@@ -8,7 +8,7 @@ from reportlab.pdfgen.canvas import Canvas
 from reportlab.platypus import BaseDocTemplate, Flowable, Frame, PageTemplate
 
 from engine.i18n import _
-from engine.settings import SigningRole
+from engine.settings import SIGNING_ROLES, SigningRole
 from reports.content.report import Report
 from reports.content.roles import role_title
 from reports.palette import LIGHT
@@ -20,7 +20,6 @@ ROOM = PAGE_WIDTH - 2 * MARGIN
 _FOOT = 48
 _BOX_HEIGHT = 58
 _BOX_GAP = 8
-_ROLES: tuple[SigningRole, ...] = ("preparer", "reviewer", "approver")
 
 
 @dataclass(frozen=True)
@@ -35,8 +34,8 @@ class Box:
 
 
 def signature_boxes() -> dict[SigningRole, Box]:
-    step = (ROOM + _BOX_GAP) / len(_ROLES)
-    lefts = {role: MARGIN + index * step for index, role in enumerate(_ROLES)}
+    step = (ROOM + _BOX_GAP) / len(SIGNING_ROLES)
+    lefts = {role: MARGIN + index * step for index, role in enumerate(SIGNING_ROLES)}
     return {
         role: Box(0, left, _FOOT, left + step - _BOX_GAP, _FOOT + _BOX_HEIGHT)
         for role, left in lefts.items()

@@ -1,0 +1,1 @@
+"""The Report page: the officer's words, and the export."""
