@@ -8,11 +8,11 @@ import numpy as np
 import scipy
 from numpy.polynomial import hermite_e
 
-from engine.estimation.laws import Law, Numbers, invert, normal_density
+from engine.estimation.laws import Law, Numbers, normal_density
 from engine.values import Floats
 
 _DEGREES = (3, 4, 6)
-_WIDEST = 14.0
+_LEFT_HALF = np.linspace(-9, 0, 361)
 
 
 @cache
@@ -60,7 +60,7 @@ class Hermite(Law):
         weights = np.array([1, self.d1**2, self.d2**2, self.d3**2]) / self._mass
         return (weights @ _tables()).tolist()
 
-    def density(self, x: Floats) -> Floats:
+    def density(self, x: Numbers) -> Numbers:
         raw = x * self.raw_sd
         return self.raw_sd * _horner(self._polynomials[0], raw) * normal_density(raw)
 
@@ -69,7 +69,17 @@ class Hermite(Law):
         return scipy.special.ndtr(raw) - _horner(self._polynomials[1], raw) * normal_density(raw)
 
     def quantile(self, p: Numbers) -> Numbers:
-        return invert(self.cdf, p, -_WIDEST, _WIDEST)
+        """From a table of the left half, polished by Newton's method on ln F."""
+        target = np.log(np.minimum(p, 1 - p))
+        x = np.interp(target, self._log_cdf, _LEFT_HALF)
+        for _polish in range(4):
+            level = self.cdf(x)
+            x = x - (np.log(level) - target) * level / self.density(x)
+        return np.where(np.asarray(p) > 0.5, -x, x)
+
+    @cached_property
+    def _log_cdf(self) -> Floats:
+        return np.log(self.cdf(_LEFT_HALF))
 
     def tail_mean(self, p: float) -> float:
         raw = self.quantile(p) * self.raw_sd

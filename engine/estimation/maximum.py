@@ -71,8 +71,8 @@ def climb(start: Floats, data: Data, region: Region, curvature: Floats | None = 
     x, days = start.copy(), len(data.values) - data.held
     curvature = np.zeros((len(x), len(x))) if curvature is None else curvature.copy()
     errors, variance = np.empty(days), np.empty(days + 1)
-    loglik, *effort = optimiser.climb(x, curvature, data, region, errors, variance)
-    return Point(x, loglik, errors, variance, curvature, *effort)
+    loglik, promise, cost, gain = optimiser.climb(x, curvature, data, region, errors, variance)
+    return Point(x, loglik, errors, variance, curvature, promise, cost, gain)
 
 
 def summits(points: Iterable[Point]) -> list[Point]:

@@ -5,7 +5,9 @@ from collections.abc import Callable, Iterable
 import numpy as np
 
 from engine.estimation.filters import Garch, shock_mean
+from engine.estimation.kernels.layout import MIDAS, Data
 from engine.estimation.maximum import climb, evaluate
+from engine.estimation.midas_quantile import Regression
 from engine.i18n import msg
 from engine.progress import Progress
 
@@ -17,7 +19,10 @@ def _values() -> np.ndarray:
 
 
 def _moments() -> None:
+    from engine.estimation.kernels.midas import long_run
+
     shock_mean(0.0, 2.0, [])
+    long_run(np.zeros(6), Data(MIDAS, _values(), drivers=np.ones((1, 2))))
 
 
 def _likelihood() -> None:
@@ -31,9 +36,7 @@ def _optimiser() -> None:
 
 
 def _quantile() -> None:
-    from engine.estimation.kernels.quantile import quantile_line, weighted_lags
-
-    quantile_line(weighted_lags(_values(), np.ones(1)), _values(), 0.5, 0)
+    Regression(_values(), 5).profile(0.5, 1)
 
 
 _STEPS: dict[str, tuple[Callable[[], None], ...]] = {

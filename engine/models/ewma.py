@@ -39,6 +39,16 @@ class EwmaFit(PlainFit):
     def in_sample(self) -> InSample:
         return replace(super().in_sample(), scale=self.path[:-1])
 
+    def evidence(self) -> dict[str, object]:
+        returns = self.days.returns
+        loglik = math.fsum(daily_loglik(self.law, returns, self.path[:-1]))
+        return {
+            "standard_errors": {"decay": None},
+            "derived": {"volatility": self.scale},
+            "note": msg("The decay is set, not estimated."),
+            **criteria(loglik, 0, len(returns)),
+        }
+
 
 class Ewma(PlainModel):
     id = "ewma"
@@ -69,13 +79,3 @@ class Ewma(PlainModel):
             path=path,
             volatility=days.on_every_day(path),
         )
-
-    def evidence(self, fit: PlainFit) -> dict[str, object]:
-        returns = fit.days.returns
-        loglik = math.fsum(daily_loglik(fit.law, returns, fit.in_sample().scale))
-        return {
-            "standard_errors": {"decay": None},
-            "derived": {"volatility": fit.scale},
-            "note": msg("The decay is set, not estimated."),
-            **criteria(loglik, 0, len(returns)),
-        }

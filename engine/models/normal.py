@@ -10,6 +10,14 @@ from engine.models.parts.screening import Screened
 from engine.models.sample import Sample
 
 
+class NormalFit(PlainFit):
+    def evidence(self) -> dict[str, object]:
+        returns = self.days.returns
+        loglik = float(daily_loglik(self.law, returns, self.scale).sum())
+        error = self.scale / math.sqrt(2 * (len(returns) - 1))
+        return {"standard_errors": {"sd": error}, **criteria(loglik, 1, len(returns))}
+
+
 class DeltaNormal(PlainModel):
     id = "normal"
     title = msg("Delta-normal")
@@ -20,10 +28,4 @@ class DeltaNormal(PlainModel):
     )
 
     def estimate(self, window: Sample, days: Screened) -> PlainFit:
-        return PlainFit(self, days, Normal(), days.sd, {"sd": days.sd}, days.findings)
-
-    def evidence(self, fit: PlainFit) -> dict[str, object]:
-        returns = fit.days.returns
-        loglik = float(daily_loglik(fit.law, returns, fit.scale).sum())
-        error = fit.scale / math.sqrt(2 * (len(returns) - 1))
-        return {"standard_errors": {"sd": error}, **criteria(loglik, 1, len(returns))}
+        return NormalFit(self, days, Normal(), days.sd, {"sd": days.sd}, days.findings)

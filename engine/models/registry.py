@@ -7,12 +7,24 @@ from pydantic import ValidationError
 from engine.estimation.preparing import prepare
 from engine.findings import InputError, refusal
 from engine.i18n import Message, msg
+from engine.models.aparch_normal import AparchNormal
+from engine.models.aparch_pes import AparchPes
+from engine.models.aparch_pet import AparchPet
 from engine.models.base import Model
+from engine.models.bootstrap import Bootstrap
+from engine.models.egarch_cf import EgarchCf
+from engine.models.evt import Evt
 from engine.models.ewma import Ewma
+from engine.models.garch_midas import GarchMidas
+from engine.models.garch_midas_long import GarchMidasLong
 from engine.models.garch_normal import GarchNormal
 from engine.models.garch_t import GarchT
+from engine.models.gh import GandH
+from engine.models.gjr_evt import GjrEvt
 from engine.models.gjr_fhs import GjrFhs
 from engine.models.historical import Historical
+from engine.models.midas_qr import MidasQr
+from engine.models.monte_carlo import MonteCarlo
 from engine.models.normal import DeltaNormal
 from engine.models.parts.options import options_of
 from engine.progress import SILENT, Progress
@@ -25,6 +37,18 @@ _LISTED: tuple[type[Model], ...] = (
     Ewma,
     GarchNormal,
     GarchT,
+    Bootstrap,
+    MonteCarlo,
+    Evt,
+    GjrEvt,
+    GandH,
+    EgarchCf,
+    AparchNormal,
+    AparchPes,
+    AparchPet,
+    GarchMidas,
+    GarchMidasLong,
+    MidasQr,
 )
 
 MODELS: Mapping[str, type[Model]] = {model.id: model for model in _LISTED}

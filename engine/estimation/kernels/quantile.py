@@ -8,18 +8,30 @@ from engine.values import Floats
 
 @entry
 def weighted_lags(sizes: Floats, weights: Floats) -> Floats:
-    """Row t is Σ weights[d] · sizes[t + D − 1 − d]: the first weight takes the latest day."""
-    lags = len(weights)
-    result = np.zeros(len(sizes) - lags + 1)
-    for lag in range(lags):
-        weight, lagged = weights[lag], sizes[lags - 1 - lag :]
-        for t in range(len(result)):
-            result[t] += weight * lagged[t]
+    """Entry (k, t) is Σ weights[k, d] · sizes[t + D − 1 − d]: the first weight is the latest's."""
+    count, lags = weights.shape
+    result = np.zeros((count, len(sizes) - lags + 1))
+    for k in range(count):
+        row = result[k]
+        for lag in range(lags):
+            weight, lagged = weights[k, lag], sizes[lags - 1 - lag :]
+            for t in range(len(row)):
+                row[t] += weight * lagged[t]
     return result
 
 
 @entry
-def quantile_line(x: Floats, y: Floats, p: float, pivot: int) -> tuple[float, float, float, int]:
+def quantile_lines(regressors: Floats, y: Floats, p: float) -> Floats:
+    """For each regressor: the least tick loss, intercept and slope. Each starts the next."""
+    result, pivot = np.empty((len(regressors), 3)), len(y) // 2
+    for k in range(len(regressors)):
+        intercept, slope, loss, pivot = _quantile_line(regressors[k, : len(y)], y, p, pivot)
+        result[k, 0], result[k, 1], result[k, 2] = loss, intercept, slope
+    return result
+
+
+@kernel
+def _quantile_line(x: Floats, y: Floats, p: float, pivot: int) -> tuple[float, float, float, int]:
     """The intercept and slope of least tick loss, that loss, and a row on the line.
 
     The best line passes through two rows. The best line through one row is a weighted quantile of

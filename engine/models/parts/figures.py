@@ -30,18 +30,22 @@ def forecast_of(
     es = None if tail is None else max(-(mean + scale * tail), var)
     if not math.isfinite(var + (es or 0.0)):
         raise NoFigure(msg("The forecast is not a finite number."))
-    findings = on_gain(var, confidence)
-    if law.observations is not None and tail_count(law.observations, p) < 1:
-        cause = msg(
-            "{count:,} observations are too few to show a loss as rare as {confidence:g}% "
-            "implies. The figure is close to the worst of them, and understates the risk.",
-            count=law.observations,
-            confidence=100 * confidence,
-        )
-        remedy = msg("Lengthen the window, or choose a model with a fitted tail.")
-        findings += note("tail-unseen", "warning", cause, remedy)
+    findings = on_gain(var, confidence) + on_thin_tail(law.observations, confidence)
     reason = msg("The fitted tail is too heavy to have a mean.") if es is None else None
     return Forecast(var + 0.0, es, method, reason, findings)
+
+
+def on_thin_tail(observations: int | None, confidence: float) -> tuple[Finding, ...]:
+    if observations is None or tail_count(observations, 1 - confidence) >= 1:
+        return ()
+    cause = msg(
+        "{count:,} observations are too few to show a loss as rare as {confidence:g}% implies, "
+        "so the figure may understate the risk.",
+        count=observations,
+        confidence=100 * confidence,
+    )
+    remedy = msg("Lengthen the window, or choose a model with a fitted tail.")
+    return note("tail-unseen", "warning", cause, remedy)
 
 
 def on_gain(var: float, confidence: float) -> tuple[Finding, ...]:

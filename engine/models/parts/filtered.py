@@ -17,14 +17,22 @@ from engine.findings import Finding
 from engine.i18n import Message, msg
 from engine.models.base import Estimates, Fit, Forecast, InSample, Model, NoFigure
 from engine.models.parts.figures import ONE_DAY, criteria, daily_loglik, forecast_of
-from engine.models.parts.paths import by_simulation
+from engine.models.parts.paths import Dynamics, by_simulation
 from engine.models.parts.problem import FilterProblem, Problem
-from engine.models.parts.screening import Screened, note, screen
+from engine.models.parts.screening import (
+    AMPLE_DAYS,
+    FEWEST_DAYS,
+    NOT_CONVERGED,
+    USUAL_DAYS,
+    Screened,
+    note,
+    on_edge,
+    screen,
+)
 from engine.models.parts.tails import Tail
 from engine.models.sample import Sample
 from engine.values import Floats
 
-USUAL_DAYS, FEWEST_DAYS, AMPLE_DAYS = 1000, 250, 500
 #: A volatility forecast is refused above this multiple of the window's largest move, and below
 #: this multiple of its standard deviation.
 _WILDEST, _FAINTEST = 1.5, 0.01
@@ -38,19 +46,12 @@ _ON_CAP = note(
     ),
     msg("Look for a break or an extreme day in the window, and compare with another model."),
 )
-_NOT_CONVERGED = note(
-    "fit-not-converged",
-    "warning",
-    msg("The search for the best estimates did not converge. The best point found is used."),
-    msg("Compare with another model, or try another window."),
-)
 
 
 class FilteredModel(Model):
     """A subclass names its filter, and its tail if that is not the likelihood's own law."""
 
     kernels = (LIKELIHOOD,)
-    skips_suspensions: ClassVar[bool] = True
 
     def window(self, chosen: int | None = None) -> int:
         return chosen or USUAL_DAYS
@@ -71,7 +72,7 @@ class FilteredModel(Model):
 
     def screened(self, window: Sample) -> Screened:
         ample = self.least_days() + AMPLE_DAYS - FEWEST_DAYS
-        return screen(window, self.least_days(), ample, self.skips_suspensions)
+        return screen(window, self.least_days(), ample, skip_suspensions=True)
 
     def fit(self, window: Sample, start: Fit | None = None) -> "FilteredFit":
         earlier = start if isinstance(start, FilteredFit) else None
@@ -114,12 +115,17 @@ class FilteredFit(Fit):
         self.point = point or found.best
         self.named: Mapping[str, float] = problem.named(self.point.x)
         self.mean = problem.next_mean(self.named)
-        self.scale = problem.days.sd * math.sqrt(self.point.variance[-1])
+        self.scale = problem.days.sd * math.sqrt(self.variance[-1])
         self._require_sound_volatility()
         self.tail: Tail = model.tail(self) if basis is None else basis.tail
         self.parameters = {**self.named, **self.tail.parameters}
         self.converged = found.best.converged and self.tail.converged
         self._sums: dict[int, Empirical] = {}
+
+    @cached_property
+    def variance(self) -> Floats:
+        """What VaR is scaled by, on each modelled day and the next, in the problem's units."""
+        return self.point.variance
 
     @property
     def residuals(self) -> Floats:
@@ -128,31 +134,26 @@ class FilteredFit(Fit):
     @cached_property
     def volatility(self) -> Floats:  # type: ignore[override]
         days = self.problem.days
-        return days.on_every_day(days.sd * np.sqrt(self.point.variance))
+        return days.on_every_day(days.sd * np.sqrt(self.variance))
 
     @cached_property
     def findings(self) -> tuple[Finding, ...]:  # type: ignore[override]
         x, region = self.point.x, self.problem.region
         findings = self.problem.days.findings + self.tail.findings
         findings += _ON_CAP if on_cap(x, region) else ()
-        findings += () if self.found.best.converged else _NOT_CONVERGED
+        findings += () if self.found.best.converged else NOT_CONVERGED
         held = [name for name, on in zip(self.named, on_bounds(x, region), strict=True) if on]
-        if held:
-            cause = msg(
-                "Estimates at the edge of their allowed range have no standard error: {names}.",
-                names=", ".join(held),
-            )
-            findings += note("fit-on-bound", "info", cause)
-        return findings
+        return findings + on_edge(held)
 
     def forecast(self, confidence: float, horizon: int = 1) -> Forecast:
         if horizon == 1:
             return forecast_of(self.tail.law, self.mean, self.scale, confidence, ONE_DAY)
         if horizon not in self._sums:
-            dynamics = self.problem.dynamics(self.point, self.named)
-            # One horizon at a time: a backtest keeps no more than it needs.
-            self._sums = {horizon: dynamics.simulate(self.tail.law, horizon, self.model.seed)}
+            self._sums[horizon] = self.dynamics().simulate(self.tail.law, horizon, self.model.seed)
         return forecast_of(self._sums[horizon], 0.0, 1.0, confidence, by_simulation(horizon))
+
+    def dynamics(self) -> Dynamics:
+        return self.problem.dynamics(self.point, self.named)
 
     def advance(self, window: Sample) -> Fit:
         basis = self.basis or self
@@ -175,7 +176,7 @@ class FilteredFit(Fit):
             standard_errors={**uncertainty.standard_errors(), **self.tail.standard_errors()},
             robust_standard_errors=uncertainty.standard_errors(self._daily_loglik),
             converged=self.converged,
-            derived=self._derived(),
+            derived=self.derived(),
             note=self.model.remark(self),
             **criteria(loglik, len(x), days),
         )
@@ -197,7 +198,7 @@ class FilteredFit(Fit):
             None if long_run is None else days.sd * np.sqrt(long_run[:-1]),
         )
 
-    def _derived(self) -> dict[str, float]:
+    def derived(self) -> dict[str, float]:
         persistence = float(self.problem.region.persistence @ self.point.x)
         return {"persistence": persistence, "volatility": self.scale}
 
@@ -206,7 +207,7 @@ class FilteredFit(Fit):
         return daily_loglik(self.problem.law(x), point.errors, np.sqrt(point.variance[:-1]))
 
     def _require_sound_volatility(self) -> None:
-        variance = float(self.point.variance[-1])
+        variance = float(self.variance[-1])
         if variance < _FAINTEST**2:
             raise NoFigure(msg("The fitted volatility has collapsed to almost nothing."))
         if variance > _WILDEST**2 and variance > (_WILDEST * np.abs(self.point.errors).max()) ** 2:

@@ -12,7 +12,7 @@ from engine.estimation.laws import Law
 from engine.findings import Finding
 from engine.models.base import Estimates, Fit, Forecast, InSample, Model
 from engine.models.parts.figures import by_root_of_time, forecast_of
-from engine.models.parts.screening import Screened, screen
+from engine.models.parts.screening import AMPLE_DAYS, FEWEST_DAYS, USUAL_DAYS, Screened, screen
 from engine.models.sample import Sample
 from engine.values import Floats
 
@@ -43,7 +43,11 @@ class PlainFit(Fit):
             parameters=dict(self.parameters),
             converged=self.converged,
         )
-        return plain.replace(**self.model.evidence(self))
+        return plain.replace(**self.evidence())
+
+    def evidence(self) -> dict[str, object]:
+        """The fields of `Estimates` beyond the parameters, such as standard errors."""
+        return {}
 
     def quantile(self, probabilities: Floats) -> Floats:
         return self.scale * self.law.quantile(probabilities)
@@ -70,14 +74,18 @@ class PlainModel(Model):
     def least_days(self) -> int:
         return self.fewest_days
 
+    def screened(self, window: Sample) -> Screened:
+        return screen(window, self.least_days(), self.ample_days, self.skips_suspensions)
+
     def fit(self, window: Sample, start: Fit | None = None) -> Fit:
-        days = screen(window, self.least_days(), self.ample_days, self.skips_suspensions)
-        return self.estimate(window, days)
+        return self.estimate(window, self.screened(window))
 
     @abstractmethod
     def estimate(self, window: Sample, days: Screened) -> PlainFit:
         """The fit on days that have passed the checks. It carries `days.findings` on."""
 
-    def evidence(self, fit: PlainFit) -> dict[str, object]:
-        """The fields of `Estimates` beyond the parameters, such as standard errors."""
-        return {}
+
+class FittedPlainModel(PlainModel):
+    """One that estimates a tail, and so needs the longer window."""
+
+    usual_days, fewest_days, ample_days = USUAL_DAYS, FEWEST_DAYS, AMPLE_DAYS

@@ -1,6 +1,7 @@
 """What every model asks of its window before it fits: enough days, and days that move."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -12,6 +13,8 @@ from engine.models.base import NoFigure
 from engine.models.sample import Sample
 from engine.values import Floats
 
+#: The windows of a fitted model: its default, its least, and the least without a warning.
+USUAL_DAYS, FEWEST_DAYS, AMPLE_DAYS = 1000, 250, 500
 #: This many returns of exactly zero in a row are taken for a suspension.
 SUSPENSION = 5
 #: A day is extreme if it holds this share of the window's variance and is this many sd out.
@@ -23,6 +26,25 @@ def note(
     code: str, severity: Severity, message: Message, remedy: Message | None = None
 ) -> tuple[Finding, ...]:
     return (Finding(code=code, severity=severity, message=message, remedy=remedy),)
+
+
+NOT_CONVERGED = note(
+    "fit-not-converged",
+    "warning",
+    msg("The search for the best estimates did not converge. The best point found is used."),
+    msg("Compare with another model, or try another window."),
+)
+
+
+def on_edge(names: Sequence[str]) -> tuple[Finding, ...]:
+    """The finding for estimates that sit on a bound, if there are any."""
+    if not names:
+        return ()
+    cause = msg(
+        "Estimates at the edge of their allowed range have no standard error: {names}.",
+        names=", ".join(names),
+    )
+    return note("fit-on-bound", "info", cause)
 
 
 @dataclass(frozen=True, eq=False)

@@ -1,0 +1,111 @@
+"""GSVaR = −(μ + F⁻¹(p)·√(τg)): a short-run GARCH g about a long run τ, and empirical residuals."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from engine.estimation.kernels.layout import LOG_MIDAS
+from engine.estimation.laws import Empirical
+from engine.estimation.search import Search
+from engine.i18n import Message, msg
+from engine.models.base import Fit, Forecast, NoFigure, PastVar
+from engine.models.parts.filtered import FilteredFit, FilteredModel
+from engine.models.parts.long_run import MidasOptions, MidasProblem
+from engine.models.parts.problem import Problem
+from engine.models.parts.screening import FEWEST_DAYS, Screened, note
+from engine.models.parts.tails import Tail
+from engine.models.sample import Sample
+from engine.values import Floats
+
+
+class MidasFit(FilteredFit):
+    model: "GarchMidas"
+    problem: MidasProblem
+
+    @property
+    def long_run(self) -> Floats:
+        """√τ on each modelled day and the next."""
+        return self.problem.days.sd * np.sqrt(self.problem.long_run(self.point.x))
+
+    def forecast(self, confidence: float, horizon: int = 1) -> Forecast:
+        if self.model.options.sums > 1:
+            raise NoFigure(msg("A fit on overlapping sums describes them, and gives no forecast."))
+        return super().forecast(confidence, horizon)
+
+    def advance(self, window: Sample) -> Fit:
+        return super().advance(self.model.summed(window))
+
+    def past_var(self, window: Sample, confidence: float) -> PastVar | None:
+        sums = self.model.options.sums
+        past = super().past_var(self.model.summed(window), confidence)
+        return None if past is None else replace(past, horizon=sums)
+
+    def derived(self) -> dict[str, float]:
+        """τ's share is Engle, Ghysels and Sohn's ratio, Var(ln τ)/Var(ln τg)."""
+        tau, variance = self.problem.long_run(self.point.x)[:-1], self.point.variance[:-1]
+        spread = float(np.log(variance).var())
+        share = {"long_run_share": float(np.log(tau).var()) / spread} if spread > 1e-12 else {}
+        return {**super().derived(), "long_run_volatility": float(self.long_run[-1]), **share}
+
+
+class GarchMidas(FilteredModel):
+    id = "garch-midas"
+    title = msg("GARCH-MIDAS (GSVaR)")
+    description = msg(
+        "Variance is a slow, long-run level times a quick, short-run GARCH factor. The long run "
+        "follows past months' realised variance, or a macro series. VaR uses both parts, and the "
+        "residuals' empirical quantile."
+    )
+    Options = MidasOptions
+    options: MidasOptions
+
+    @property
+    def _lag_days(self) -> int:
+        return self.options.block * self.options.lags if self.options.driver != "macro" else 1
+
+    def window(self, chosen: int | None = None) -> int:
+        return super().window(chosen) + self._lag_days
+
+    def least_days(self) -> int:
+        return FEWEST_DAYS + self._lag_days
+
+    def fit(self, window: Sample, start: Fit | None = None) -> FilteredFit:
+        return super().fit(self.summed(window), start)
+
+    def summed(self, window: Sample) -> Sample:
+        """The rolling sums that the options ask for, each dated on its first day."""
+        sums = self.options.sums
+        if sums == 1 or len(window) < sums:
+            return window
+        returns = np.convolve(window.returns, np.ones(sums), "valid")
+        dates = None if window.dates is None else window.dates[: len(returns)]
+        return Sample(returns, dates, macro=window.macro, name=window.name)
+
+    def problem(self, window: Sample, days: Screened, earlier: FilteredFit | None) -> Problem:
+        problem = MidasProblem.of(self.options, window, days)
+        held = problem.data.held
+        if problem.data.kind == LOG_MIDAS and held > 1:
+            cause = msg(
+                "The macro series does not cover the first {days:,} days, which are left out.",
+                days=held,
+            )
+            remedy = msg("Supply a longer macro series, without gaps.")
+            findings = days.findings + note("macro-short", "warning", cause, remedy)
+            return replace(problem, days=replace(days, findings=findings))
+        return problem
+
+    def assemble(self, problem: Problem, found: Search) -> FilteredFit:
+        return MidasFit(self, problem, found)
+
+    def tail(self, fit: FilteredFit) -> Tail:
+        return Tail(Empirical(fit.residuals))
+
+    def remark(self, fit: FilteredFit) -> Message:
+        lags = self.options.lags
+        if fit.problem.data.kind == LOG_MIDAS:
+            return msg("The long run follows {lags} months of the macro series.", lags=lags)
+        return msg(
+            "The long run follows realised variance in {lags} blocks of {days} days.",
+            lags=lags,
+            days=self.options.block,
+        )
