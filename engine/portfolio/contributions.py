@@ -129,7 +129,7 @@ class _Splitter:
         line does not share with the portfolio stays behind when it is closed.
         """
         own, whole = self._rescaled(pnl), self._centred
-        variance, beta = own @ own / (whole @ whole), own @ whole / (whole @ whole)
+        variance, beta = (float(own @ other / (whole @ whole)) for other in (own, whole))
         return math.sqrt(variance), math.sqrt((1 - share) ** 2 + max(variance - beta**2, 0))
 
     def _rescaled(self, pnl: Floats) -> Floats:

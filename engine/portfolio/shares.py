@@ -57,7 +57,7 @@ def shares_of(subject: Subject) -> Shares:
         return parts / parts.sum()
 
     rate = 1 - subject.level.confidence
-    ranks = np.argsort(np.argsort(pnl, kind="stable"))
+    ranks = np.argsort(np.argsort(pnl, kind="stable")).astype(float)
     around, beyond = around_quantile(ranks, rate), beyond_quantile(ranks, rate)
     # A money fund loses on no day, and a share of a loss near zero would be any number at all.
     no_losses = min(-around @ pnl, -beyond @ pnl) < _LEAST_LOSS * spread

@@ -1,5 +1,6 @@
 """What the analysis, the comparison and the rules all work from."""
 
+from collections.abc import Collection
 from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
@@ -114,7 +115,7 @@ class Subject:
 
     def outside_pnl(self, series_id: str, amount: float) -> Floats:
         """What `amount` of money in any price series would have made on `dates`."""
-        series = self.series.get(series_id)
+        series = self.series.get(find_id(series_id, self.series) or "")
         if series is None:
             raise NoFigure(msg("There are no prices for {id}.", id=series_id))
         if series.kind == "yield":
@@ -138,6 +139,13 @@ class Subject:
                 )
             )
         return pnl
+
+
+def find_id(wanted: str, known: Collection[str]) -> str | None:
+    """The known id that is the same instrument, as 600036.SH is 600036."""
+    from engine.intake.identifiers import match_ids
+
+    return wanted if wanted in known else match_ids([wanted], known).get(wanted)
 
 
 def _in_money(fit: Fit, level: Level, unit: float) -> Risk:
