@@ -53,7 +53,7 @@ def run_delphi(assessment: Assessment) -> tuple[tuple[RoundResult, ...], tuple[F
         faults = {expert: rating_faults(assessment, index, expert) for expert in assessment.experts}
         ratings = assessment.delphi.rounds[index].ratings
         experts = [e for e in assessment.experts if ratings.get(e) and not faults[e]]
-        findings += [fault for found in faults.values() for fault in found]
+        findings += [fault for found in faults.values() for fault in found.values()]
         results.append(_round(assessment, index, experts, results))
     return tuple(results), (*findings, *_open_questions(assessment, results))
 
@@ -70,13 +70,13 @@ def kept_tree(assessment: Assessment, rounds: Sequence[RoundResult]) -> Tree:
     return Tree(assessment.factors, [f.id for f in indicators if fates.get(f.id, "kept") == "kept"])
 
 
-def rating_faults(assessment: Assessment, index: int, expert: str) -> list[Finding]:
-    """What keeps an expert who has begun a round from counting in it."""
+def rating_faults(assessment: Assessment, index: int, expert: str) -> dict[str, Finding]:
+    """What keeps an expert who has begun a round from counting in it, by the indicator at fault."""
     given = assessment.delphi.rounds[index].ratings.get(expert, {})
     tree, factors = Tree(assessment.factors), asked(assessment, index)
     top = assessment.delphi.top_mark
-    faults = [
-        Finding(
+    faults = {
+        factor: Finding(
             code="rating-off-scale",
             severity="error",
             message=msg(
@@ -90,7 +90,7 @@ def rating_faults(assessment: Assessment, index: int, expert: str) -> list[Findi
         )
         for factor in factors
         if factor in given and not on_scale(given[factor], top)
-    ]
+    }
     blank = [factor for factor in factors if factor not in given]
     if given and blank:
         cause = msg(
@@ -103,8 +103,8 @@ def rating_faults(assessment: Assessment, index: int, expert: str) -> list[Findi
             factor=tree.name(blank[0]),
         )
         remedy = msg("Fill them in. Until then this expert does not count in the round.")
-        faults.append(
-            Finding(code="ratings-incomplete", severity="warning", message=cause, remedy=remedy)
+        faults[blank[0]] = Finding(
+            code="ratings-incomplete", severity="warning", message=cause, remedy=remedy
         )
     return faults
 

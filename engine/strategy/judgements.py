@@ -13,7 +13,7 @@ from engine.findings import InputError, refusal
 from engine.i18n import Language, Message, msg, speaking
 from engine.strategy.assessment import Assessment, Judgement
 from engine.strategy.fahp import ARITHMETIC, WORDS, Value
-from engine.strategy.hierarchy import Tree, simplified
+from engine.strategy.hierarchy import Tree, find_factor, simplified
 
 Pair = tuple[str, str]
 
@@ -24,6 +24,20 @@ _MIRROR_TOLERANCE = 0.011
 def pairs_of(tree: Tree, node: str | None) -> list[Pair]:
     """The pairs above the diagonal of a group's matrix, row by row."""
     return list(combinations([child.id for child in tree.children(node)], 2))
+
+
+def find_pair(assessment: Assessment, first: str, second: str) -> Pair:
+    """Two members of one group, by their names."""
+    one, other = (find_factor(assessment.factors, name) for name in (first, second))
+    if one == other or one.parent != other.parent:
+        raise refusal(
+            "pair-unknown",
+            msg(
+                "{first} and {second} are not two members of one group.", first=first, second=second
+            ),
+            msg("Compare factors that stand side by side in the hierarchy."),
+        )
+    return one.id, other.id
 
 
 def judged(assessment: Assessment, expert: str) -> dict[Pair, Value]:

@@ -14,25 +14,13 @@ from engine.strategy.entries import listed
 from engine.strategy.peers import Histories
 from engine.strategy.results import Calibration, Level, Outlook, Parameters, Trail
 from engine.strategy.shift import fit_parameters, law_of, shift_at
+from engine.strategy.trail import obstacle
 from engine.values import Dates, Floats
 
 #: The days that g-and-h is fitted on, unless the settings choose a window.
 WINDOW = 1000
 #: Strategic VaR further than this from plain g-and-h draws a finding.
 LARGE_GAP = 0.25
-
-
-def obstacle(trail: Trail, as_of: dt.date | None) -> Message | None:
-    """Why no firm or portfolio can have a Strategic VaR, if that is so."""
-    if trail.calibration is None:
-        return trail.reason
-    if trail.latest is None:
-        return msg("Strategic VaR needs the firms' latest indicators (step 4).")
-    if as_of and trail.latest.date and trail.latest.date > as_of:
-        return msg(
-            "The latest indicators are dated {date}, after the as-of date.", date=trail.latest.date
-        )
-    return None
 
 
 def measured(

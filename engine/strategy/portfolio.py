@@ -22,13 +22,12 @@ from engine.strategy.outlook import (
     gap_of,
     is_floored,
     measured,
-    obstacle,
     outside_range,
     peer_outlooks,
 )
 from engine.strategy.results import Calibration, FirmScore, Outlook, StrategyResult, Trail
 from engine.strategy.shift import shift_at
-from engine.strategy.trail import Steps
+from engine.strategy.trail import Steps, obstacle
 
 _WELL_SCORED = 0.9
 

@@ -7,6 +7,7 @@ import unicodedata
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from pathlib import Path
 from statistics import fmean
 from typing import TYPE_CHECKING
 
@@ -16,7 +17,7 @@ from engine.strategy.accounts import ITEMS, derivable, fraction
 from engine.strategy.assessment import Assessment, Firm, Stage
 from engine.strategy.entries import listed
 from engine.strategy.firms import set_date, with_firms
-from engine.strategy.hierarchy import Tree, simplified
+from engine.strategy.hierarchy import Tree, find_factor, simplified
 from engine.strategy.preset import spellings
 
 if TYPE_CHECKING:
@@ -40,6 +41,37 @@ class Layout:
     name: str | None = None
     year: str | None = None
     years: tuple[int, int] | None = None
+
+
+def open_sheet(path: Path, read: Sequence[str] = ()) -> "Records":
+    """The table in a file. `read` settles what is ambiguous in it, as `--read` does."""
+    from engine.intake.files import open_files
+    from engine.intake.load import read_records
+
+    if path.is_dir():
+        cause = msg("This is a folder, and the table is read from one file.")
+        raise refusal("file-expected", cause, msg("Choose a file."), file=str(path))
+    return read_records(open_files(path, "holdings", read)[0])
+
+
+def chosen_layout(
+    assessment: Assessment, stage: Stage, records: "Records", choices: Sequence[str]
+) -> Layout:
+    """The guess, overruled by each NAME=HEADER. An empty header takes a column out of use."""
+    guess = guess_layout(assessment, stage, records)
+    headers = {"code": guess.code, "name": guess.name, "year": guess.year, **guess.columns}
+    for choice in choices:
+        name, _equals, header = (part.strip() for part in choice.partition("="))
+        if (header or name == "code") and header not in records.names:
+            cause = msg("There is no column called “{header}”.", header=header)
+            remedy = msg("Choose from: {names}.", names=", ".join(records.names))
+            raise refusal("column-unknown", cause, remedy, file=records.file)
+        known = name in headers or name in ITEMS
+        headers[name if known else find_factor(assessment.factors, name).id] = header or None
+    code, title, year = (headers.pop(key) for key in ("code", "name", "year"))
+    columns = {id: header for id, header in headers.items() if header}
+    years = proposed_years(assessment, stage, years_in(records, year))
+    return Layout(code or guess.code, columns, title, year, years)
 
 
 def guess_layout(assessment: Assessment, stage: Stage, records: "Records") -> Layout:

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from functools import cached_property
 
 from engine.findings import Finding
-from engine.i18n import msg
+from engine.i18n import Message, msg
 from engine.models.base import NoFigure
 from engine.strategy.assessment import Assessment, Period, Stage
 from engine.strategy.delphi import kept_tree, run_delphi
@@ -88,10 +88,10 @@ class Steps:
 
     @property
     def findings(self) -> Findings:
-        return (*self._entry_findings, *self.calibrated[1])
+        return (*self.entry_findings, *self.calibrated[1])
 
     @property
-    def _entry_findings(self) -> Findings:
+    def entry_findings(self) -> Findings:
         earlier = [
             finding.replace(message=msg("First period: {cause}", cause=finding.message))
             for finding in self.earlier[1]
@@ -111,7 +111,7 @@ class Steps:
         return calibration
 
     def _first_scores(self) -> Scores:
-        if error := next((f for f in self._entry_findings if f.severity == "error"), None):
+        if error := next((f for f in self.entry_findings if f.severity == "error"), None):
             raise NoFigure(msg("An entry must be corrected first. {cause}", cause=error.message))
         if not self.weighing[1]:
             raise NoFigure(msg("No indicator is left to score the firms on."))
@@ -169,6 +169,19 @@ class Steps:
                 Finding(code="scores-unlike", severity="warning", message=cause, remedy=remedy)
             )
         return findings
+
+
+def obstacle(trail: Trail, as_of: dt.date | None) -> Message | None:
+    """Why no firm or portfolio can have a Strategic VaR, if that is so."""
+    if trail.calibration is None:
+        return trail.reason
+    if trail.latest is None:
+        return msg("Strategic VaR needs the firms' latest indicators (step 4).")
+    if as_of and trail.latest.date and trail.latest.date > as_of:
+        return msg(
+            "The latest indicators are dated {date}, after the as-of date.", date=trail.latest.date
+        )
+    return None
 
 
 def _supplied(scores: Scores) -> set[int]:

@@ -39,13 +39,18 @@ def section(result: RunResult) -> Section | None:
     strategy = result.strategy
     if strategy is None:
         return None
-    confidence = result.settings.confidences[0]
-    blocks = [*headline_blocks(result, strategy), *portfolio_blocks(strategy)]
+    figures = result_blocks(result, strategy, result.settings.confidences[0])
+    return Section(str(TITLE), [*figures, *trail_blocks(strategy.trail)])
+
+
+def result_blocks(result: RunResult, strategy: StrategyResult, confidence: float) -> list[Block]:
+    """The portfolio's figures, each firm's, and the backtest."""
+    blocks = [*_headline(result, strategy, confidence), *portfolio_blocks(strategy)]
     if strategy.firms:
         blocks.append(firms_table(strategy.firms, confidence))
     if strategy.backtest:
         blocks += backtest_blocks(strategy.backtest, confidence)
-    return Section(str(TITLE), [*blocks, *trail_blocks(strategy.trail)])
+    return blocks
 
 
 def trail_blocks(trail: Trail) -> list[Block]:
@@ -72,12 +77,13 @@ def trail_blocks(trail: Trail) -> list[Block]:
     return blocks
 
 
-def headline_blocks(result: RunResult, strategy: StrategyResult) -> list[Block]:
+def _headline(result: RunResult, strategy: StrategyResult, confidence: float) -> list[Block]:
     """The portfolio's figure beside the two plain ones, and what qualifies it."""
     portfolio, calibration = strategy.portfolio, strategy.trail.calibration
     blocks: list[Block] = []
     if portfolio.levels and portfolio.shifted:
-        blocks.append(_tiles(strategy, portfolio.levels[0], result.base_currency))
+        level = next(one for one in portfolio.levels if one.confidence == confidence)
+        blocks.append(_tiles(strategy, level, result.base_currency))
     else:
         text = _("Strategic VaR gives no figure. {reason}", reason=portfolio.reason)
         blocks.append(Notice("warning", text))

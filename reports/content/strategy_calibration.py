@@ -151,7 +151,7 @@ def comparison_table(calibration: Calibration) -> Table:
 
 
 def _cells(parameters: Parameters | None) -> list[float | None]:
-    return [parameters and getattr(parameters, name) for name in PARAMETERS]
+    return [getattr(parameters, name, None) for name in PARAMETERS]
 
 
 def predictions_table(calibration: Calibration) -> Table:

@@ -1,0 +1,1 @@
+"""Workbooks that people fill in: the experts' questionnaires and the indicators' template."""
