@@ -64,6 +64,7 @@ def roll(
 
     A period whose fit fails has no forecast, and the fit is tried again for the next.
     """
+    model = model.aimed(plan.confidences[0], plan.horizon)
     span = model.window(plan.window)
     interval = plan.refit_every or model.refit_every
     probabilities = np.outer([tail_rate(c) for c in plan.confidences], np.exp(-TAIL_DEPTHS))

@@ -3,8 +3,6 @@
 from collections.abc import Iterable
 from typing import NamedTuple
 
-from engine.models.registry import model_title
-
 from engine.backtest.record import tail_rate
 from engine.backtest.results import (
     LEAST_TO_PASS,
@@ -16,6 +14,7 @@ from engine.backtest.results import (
 )
 from engine.backtest.zones import zone_of
 from engine.i18n import Message, _, current_language, msg
+from engine.models.registry import model_title
 from reports.content.blocks import Level, Missing, Notice, Status
 from reports.content.formats import level_text
 
@@ -167,7 +166,7 @@ def _on_coverage(backtest: Backtest) -> list[Notice]:
         return [Notice("good", _("Kupiec's test and conditional coverage both pass."))]
     else:
         return []
-    return [Notice("warning", text)]
+    return [Notice("warning", sentences([text, kupiec.direction and kupiec.reason]))]
 
 
 def _on_length(backtest: Backtest) -> list[Notice]:

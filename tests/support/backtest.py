@@ -26,6 +26,15 @@ def noise(days, seed=1, name="made-up"):
     return Sample(np.random.default_rng(seed).standard_normal(days), weekdays(days), name=name)
 
 
+def garch_sample(days, seed=1):
+    """Returns from a GARCH(1,1) with a variance of one."""
+    returns, variance = np.random.default_rng(seed).standard_normal(days), 1.0
+    for day in range(days):
+        returns[day] *= variance**0.5
+        variance = 0.05 + 0.1 * returns[day] ** 2 + 0.85 * variance
+    return Sample(returns, weekdays(days), name=f"made-up {seed}")
+
+
 def normal_multiples(rate):
     """VaR and ES of a standard normal."""
     z = -special.ndtri(rate)
