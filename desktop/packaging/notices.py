@@ -27,12 +27,16 @@ https://code.qt.io, and the licences of the code within Qt at
 https://doc.qt.io/qt-6/licenses-used-in-qt.html."""
 
 
-def shipped() -> list[metadata.Distribution]:
-    """Every installed library that the product needs, directly or not, by name."""
+def direct_requirements() -> list[Requirement]:
     pyproject = (HERE.parents[1] / "pyproject.toml").read_text(encoding="utf-8")
     project = tomllib.loads(pyproject)["project"]
-    direct = project["dependencies"] + project["optional-dependencies"]["token"]
-    waiting = [(Requirement(text), "") for text in direct]
+    texts = project["dependencies"] + project["optional-dependencies"]["token"]
+    return [Requirement(text) for text in texts]
+
+
+def shipped() -> list[metadata.Distribution]:
+    """Every installed library that the product needs, directly or not, by name."""
+    waiting = [(needed, "") for needed in direct_requirements()]
     found: dict[str, metadata.Distribution] = {}
     seen = set()
     while waiting:

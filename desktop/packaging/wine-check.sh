@@ -27,7 +27,7 @@ inside() {
         chroot "$root" env -i -C "/wine/drive_c/$folder" \
         PATH=/usr/bin:/usr/sbin HOME=/root LANG=C.UTF-8 WINEPREFIX=/wine WINEDEBUG=-all \
         WINEDLLOVERRIDES='winedbg.exe=d;mscoree=d;mshtml=d' \
-        xvfb-run -a -s '-screen 0 1366x768x24' \
+        timeout 1h xvfb-run -a -s '-screen 0 1366x768x24' \
         sh -c '"$@"; status=$?; wineserver -k; wineserver -w; exit $status' sh "$@" \
         </dev/null 2>&1 | cat
 }
@@ -35,7 +35,7 @@ inside() {
 windows() { inside "$job/main" wine "$@"; }
 
 step_root() {
-    if [ ! -x "$root/usr/bin/wine" ]; then
+    if [ ! -x "$root/usr/lib/wine/wine64" ]; then
         local mirror
         mirror=$(apt-get indextargets --format '$(REPO_URI)' 'Label: Debian' | sed -n 1p)
         debootstrap --variant=minbase --include=wine,wine64,fonts-wqy-microhei trixie "$root" $mirror
@@ -128,4 +128,4 @@ for step in "${@:-${all_steps[@]}}"; do
     echo "== $step"
     "step_$step"
     echo "== $step passed in $((SECONDS - started)) s"
-done
+done; exit

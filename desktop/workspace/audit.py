@@ -30,7 +30,7 @@ class LogCheck:
 
 def check_workspace(path: Path, head: str | None = None, run_id: str | None = None) -> LogCheck:
     """Check the chain and every stored run; with a report's `head` and `run_id`, those too."""
-    with Workspace.view(path), database.transaction(path) as file:
+    with Workspace.view(path) as workspace, workspace.reading() as file:
         entries = log.read(file)
         fault = _chain_fault(entries) or _record_fault(file, entries) or _file_fault(file)
     if fault is not None:

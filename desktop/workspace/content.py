@@ -5,12 +5,13 @@ import json
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-from engine.models.registry import model_title
-
 from desktop.workspace.log import Entry
 from desktop.workspace.runs import PastRun
 from engine.i18n import _
+from engine.models.registry import model_title
+from engine.risk import RiskFigure
 from reports.content.blocks import Cell, Column, Missing, Status, Table
+from reports.content.formats import days_text, level_text
 
 
 def runs_table(runs: Sequence[PastRun]) -> Table:
@@ -51,21 +52,21 @@ def describe(entry: Entry) -> str:
         return f"{entry.kind} {entry.details}"
 
 
+def basis_text(figure: RiskFigure) -> str:
+    """The confidence, the horizon and the model."""
+    parts = (level_text(figure.confidence), days_text(figure.horizon), model_title(figure.model))
+    return ", ".join(map(str, parts))
+
+
 def _run_row(run: PastRun) -> list[Cell]:
     record, figure = run.record, run.record.headline
-    basis = _(
-        "{confidence:g}%, {horizon}-day, {model}",
-        confidence=100 * figure.confidence,
-        horizon=figure.horizon,
-        model=model_title(figure.model),
-    )
     signers = run.report.signers if run.report else ()
     return [
         record.as_of,
         _status(run),
         Missing(str(figure.reason)) if figure.var is None else figure.var,
         record.currency,
-        basis,
+        basis_text(figure),
         ", ".join(signer.name for signer in signers) or None,
         _local(record.saved.isoformat()),
         record.run_id,

@@ -121,8 +121,9 @@ def migrate(database: sqlite3.Connection) -> None:
     database.execute(f"PRAGMA user_version = {len(MIGRATIONS)}")
 
 
-def write_new(path: Path, original: Path | None = None) -> None:
-    """Put an empty workspace, or a copy of `original`, at `path` once it is complete."""
+@contextmanager
+def replacing(path: Path, original: Path | None = None) -> Iterator[Path]:
+    """An empty workspace, or a copy of `original`, that moves to `path` if the block ends well."""
     temporary = path.with_name(f".{path.name}.{secrets.token_hex(4)}.new")
     try:
         with _explained(path, write=True), closing(connect(temporary, create=True)) as database:
@@ -133,6 +134,10 @@ def write_new(path: Path, original: Path | None = None) -> None:
             else:
                 with transaction(original) as source:
                     source.backup(database)
+        try:
+            yield temporary
+        except InputError as error:
+            raise InputError(*(each.replace(file=str(path)) for each in error.findings)) from None
         # The journal of a file that stood here would be played back into the new one.
         journal_of(path).unlink(missing_ok=True)
         temporary.replace(path)

@@ -5,6 +5,7 @@ from collections import deque
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, TypeVar
 
@@ -19,6 +20,7 @@ if TYPE_CHECKING:
     from reports.export import ReportFiles
 
 T = TypeVar("T")
+_Step = Callable[[Workspace], None]
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,7 +42,7 @@ class Keeper:
         self.history: tuple[PastRun, ...] = () if workspace is None else workspace.past_runs()
         self._workspace = workspace
         self._rescue: Workspace | None = None
-        self._waiting: deque[Callable[[Workspace], None]] = deque()
+        self._waiting: deque[_Step] = deque()
         self._latest: _Edit | None = None
         self._turn = threading.RLock()
 
@@ -68,16 +70,10 @@ class Keeper:
         self._waiting.append(self._latest)
 
     def note_run(self, contents: Contents, result: RunResult) -> None:
-        self._waiting.append(lambda workspace: workspace.keep_run(contents, result))
+        self._waiting.append(partial(Workspace.keep_run, contents=contents, result=result))
 
     def note_report(self, files: "ReportFiles") -> None:
-        """A report of a run that is not in this workspace is someone else's, and is passed over."""
-
-        def keep(workspace: Workspace) -> None:
-            if workspace.holds(files.run_id):
-                workspace.keep_report(files)
-
-        self._waiting.append(keep)
+        self._waiting.append(partial(_keep_report, files))
 
     def flush(self) -> None:
         """Store what is waiting. If the file refuses, the work is also put in the user's folder."""
@@ -86,7 +82,8 @@ class Keeper:
                 return
             try:
                 self._workspace = self._workspace or unsaved.create()
-                self._drain(self._workspace)
+                _apply(self._waiting, self._workspace)
+                self.history = self._workspace.past_runs()
             except InputError:
                 self._put_by()
                 raise
@@ -119,49 +116,21 @@ class Keeper:
                     return self.flush()
                 # The file has gone, and is to be made anew in its place.
                 old.close()
-            new = Workspace.create(path, self.file if with_history else None)
-            try:
-                self._fill(new, work, with_history)
-            except BaseException:
-                new.close()
-                raise
+            original = self.file if with_history else None
+            self.note_work(work)
+            taken = self._waiting.copy()
+            steps = [*([] if with_history else _steps_of(work)), *taken]
+            new = Workspace.create(path, original, lambda copy: _apply(deque(steps), copy))
+            for _step in taken:
+                self._waiting.popleft()
             self._let_go(discard=True)
-            self._workspace = new
+            self._workspace, self.history = new, new.past_runs()
 
     def close(self, discard: bool = False) -> None:
         """Give up the file. `discard` deletes whatever is not in a file of the user's choosing."""
         with self._turn:
             self._let_go(discard)
             self._workspace = None
-
-    def _fill(self, new: Workspace, work: Snapshot, with_history: bool) -> None:
-        if not with_history and work.result is not None and not work.stale:
-            self.note_run(work.contents, work.result)
-            if work.report is not None:
-                self.note_report(work.report)
-        self.note_work(work)
-        waiting = self._waiting.copy()
-        try:
-            self._drain(new)
-        except InputError:
-            self._waiting.extendleft(reversed([s for s in waiting if s not in self._waiting]))
-            raise
-
-    def _drain(self, workspace: Workspace) -> None:
-        while self._waiting:
-            step = self._waiting[0]
-            overwritten = len(self._waiting) > 1 and _makes_needless(self._waiting[1], step)
-            try:
-                if not overwritten:
-                    step(workspace)
-            except InputError:
-                raise
-            except Exception:
-                # A fault of our own would come again, and hold up every later change.
-                self._waiting.popleft()
-                raise
-            self._waiting.popleft()
-        self.history = workspace.past_runs()
 
     def _put_by(self) -> None:
         if self.path is not None and self._latest is not None:
@@ -180,6 +149,35 @@ class Keeper:
                 unsaved.discard(workspace)
             workspace.close()
         self._rescue = None
+
+
+def _keep_report(files: "ReportFiles", workspace: Workspace) -> None:
+    """A report of a run that is not in this workspace is someone else's, and is passed over."""
+    if workspace.holds(files.run_id):
+        workspace.keep_report(files)
+
+
+def _steps_of(work: Snapshot) -> list[_Step]:
+    """What puts the run on screen, and its report, into an empty workspace."""
+    if work.result is None or work.stale:
+        return []
+    keep_run = partial(Workspace.keep_run, contents=work.contents, result=work.result)
+    return [keep_run] if work.report is None else [keep_run, partial(_keep_report, work.report)]
+
+
+def _apply(steps: deque[_Step], workspace: Workspace) -> None:
+    """Take each step off the queue once it is done. More may be added meanwhile."""
+    while steps:
+        try:
+            if len(steps) == 1 or not _makes_needless(steps[1], steps[0]):
+                steps[0](workspace)
+        except InputError:
+            raise
+        except Exception:
+            # A fault of our own would come again, and hold up every later change.
+            steps.popleft()
+            raise
+        steps.popleft()
 
 
 def _makes_needless(later: object, earlier: object) -> bool:

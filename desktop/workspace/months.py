@@ -4,12 +4,16 @@ import datetime as dt
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
-from engine.intake.files import InputFile
-
 from desktop.workspace.contents import Contents
 from desktop.workspace.runs import PastRun, substance_of
+from engine.findings import InputError
 from engine.inputs import Role
+from engine.intake.files import InputFile
 from engine.result import RunResult
+
+#: The roles of which several files can hold one series between them.
+JOINABLE: tuple[Role, ...] = ("prices", "rates")
+_YEAR = dt.timedelta(days=365)
 
 
 @dataclass(frozen=True)
@@ -33,6 +37,30 @@ def next_month(contents: Contents, last: RunResult, new: NewMonth) -> Contents:
     report = contents.settings.report.replace(supersedes=None)
     settings = contents.settings.replace(as_of=new.as_of, nav=new.nav, report=report)
     return replace(contents, files=files, settings=settings, previous=previous_of(last))
+
+
+def next_month_end(day: dt.date) -> dt.date:
+    """The last day of the month after that of `day`."""
+    in_the_month_after_next = day.replace(day=1) + dt.timedelta(days=63)
+    return in_the_month_after_next.replace(day=1) - dt.timedelta(days=1)
+
+
+def only_continue(new: Sequence[InputFile], earlier: Sequence[InputFile]) -> bool:
+    """Whether these files of one role span less than a year, and so need the earlier ones."""
+    from engine.intake.load import read_prices, read_rates
+
+    if new[0].role not in JOINABLE:
+        return False
+    read = read_prices if new[0].role == "prices" else read_rates
+    for file in new:
+        try:
+            spans = [each.dates[-1] - each.dates[0] for each in read(file.following(earlier))[0]]
+        except InputError:
+            # The Data page will say what is wrong. Until then, nothing is thrown away.
+            continue
+        if any(span.item() >= _YEAR for span in spans):
+            return False
+    return True
 
 
 def run_to_supersede(

@@ -1,10 +1,11 @@
 """A workspace: the work in progress, every past run with its reports, and the log."""
 
-from collections.abc import Iterator
-from contextlib import contextmanager
+from collections.abc import Callable, Iterator
+from contextlib import AbstractContextManager, contextmanager
 from dataclasses import dataclass, field
 from pathlib import Path
 from sqlite3 import Connection
+from tempfile import TemporaryDirectory
 from typing import TYPE_CHECKING, Self
 
 from desktop.workspace import blobs, database, log, runs
@@ -39,21 +40,30 @@ class Workspace:
     """
 
     def __init__(self, path: Path, lock: Lock | None) -> None:
-        self.path = path
+        self.path = self._file = path
+        self._scratch: TemporaryDirectory[str] | None = None
         self._lock = lock
         self._packer = Packer()
         self._revision = 0
 
     @classmethod
-    def create(cls, path: Path, original: Path | None = None) -> Self:
-        """An empty workspace, or a copy of `original`. It replaces any file at `path`."""
-        with cls._locked(path) as workspace:
-            database.write_new(path, original)
+    def create(
+        cls, path: Path, original: Path | None = None, fill: Callable[[Self], None] | None = None
+    ) -> Self:
+        """An empty workspace, or a copy of `original`, which replaces any file at `path`.
+
+        It does so only once `fill` has added what else it should hold.
+        """
+        with cls._locked(path) as workspace, database.replacing(path, original) as temporary:
+            workspace._file = temporary
             with workspace._first_write() as file:
                 if original is None:
                     log.append(file, "created", version=__version__)
                 else:
                     log.append(file, "copied", name=path.name)
+            if fill is not None:
+                fill(workspace)
+        workspace._file = path
         return workspace
 
     @classmethod
@@ -65,15 +75,17 @@ class Workspace:
 
     @classmethod
     def view(cls, path: Path) -> Self:
-        """Open for reading, whoever else has it open."""
+        """Open for reading, whoever else has it open. An older file is read through a copy."""
+        workspace = cls(path, None)
         if database.check_version(path) < len(database.MIGRATIONS):
-            raise refusal(
-                "workspace-too-old",
-                msg("This workspace comes from an older version of Tailmark."),
-                msg("Open a copy of it from the File menu, which brings the copy up to date."),
-                file=str(path),
-            )
-        return cls(path, None)
+            workspace._scratch = TemporaryDirectory(ignore_cleanup_errors=True)
+            workspace._file = Path(workspace._scratch.name, path.name)
+            with (
+                database.replacing(workspace._file, path) as copy,
+                database.transaction(copy, write=True) as file,
+            ):
+                database.migrate(file)
+        return workspace
 
     @property
     def read_only(self) -> bool:
@@ -83,6 +95,11 @@ class Workspace:
         if self._lock is not None:
             self._lock.release()
             self._lock = None
+        if self._scratch is not None:
+            self._scratch.cleanup()
+
+    def reading(self) -> AbstractContextManager[Connection]:
+        return database.transaction(self._file)
 
     def __enter__(self) -> Self:
         return self
@@ -105,7 +122,7 @@ class Workspace:
 
     def load(self) -> Snapshot:
         """The work in progress, with the result that was last kept."""
-        with database.transaction(self.path) as file:
+        with self.reading() as file:
             manifest = _draft_manifest(file)
             if manifest is None:
                 return Snapshot()
@@ -150,28 +167,28 @@ class Workspace:
             runs.add_report(file, record)
 
     def holds(self, run_id: str) -> bool:
-        with database.transaction(self.path) as file:
+        with self.reading() as file:
             return runs.has_run(file, run_id)
 
     def past_runs(self) -> tuple[PastRun, ...]:
         """Oldest first."""
-        with database.transaction(self.path) as file:
+        with self.reading() as file:
             return runs.read_runs(file)
 
     def load_run(self, run_id: str) -> Snapshot:
-        with database.transaction(self.path) as file:
+        with self.reading() as file:
             run = self._find(file, run_id)
             result = get_value(file, RunResult, run.record.result)
             contents, report = unpack(file, run.record.manifest), _report_files(file, run)
         return Snapshot(contents, result, report, _outgrown(result, report))
 
     def load_result(self, run_id: str) -> RunResult:
-        with database.transaction(self.path) as file:
+        with self.reading() as file:
             return get_value(file, RunResult, self._find(file, run_id).record.result)
 
     def load_report(self, run_id: str) -> "ReportFiles":
         """The run's export with the most signatures."""
-        with database.transaction(self.path) as file:
+        with self.reading() as file:
             files = _report_files(file, self._find(file, run_id))
         if files is None:
             raise refusal(
@@ -193,7 +210,7 @@ class Workspace:
             runs.remove_run(file, run_id)
 
     def log_head(self) -> str:
-        with database.transaction(self.path) as file:
+        with self.reading() as file:
             return log.head(file)
 
     def _find(self, file: Connection, run_id: str) -> PastRun:
@@ -219,7 +236,7 @@ class Workspace:
 
     @contextmanager
     def _first_write(self) -> Iterator[Connection]:
-        with database.transaction(self.path, write=True) as file:
+        with database.transaction(self._file, write=True) as file:
             (version,) = file.execute("PRAGMA user_version").fetchone()
             if version < len(database.MIGRATIONS):
                 database.migrate(file)
@@ -236,7 +253,7 @@ class Workspace:
                 msg("Use Save As to make a copy of your own."),
                 file=str(self.path),
             )
-        with database.transaction(self.path, write=True) as file:
+        with database.transaction(self._file, write=True) as file:
             # A share that drops loses the lock without a word, and lets a second editor in.
             if _revision(file) != self._revision:
                 raise refusal(

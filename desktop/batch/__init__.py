@@ -1,0 +1,1 @@
+"""Many funds in one go: their list, the processes that run them, and the summary."""
