@@ -12,7 +12,7 @@ app = typer.Typer(
 )
 
 for command, summary in (
-    (panel.new, _("Start an assessment with the paper's 23 weighted indicators.")),
+    (panel.new, _("Start an assessment with the 23 built-in, weighted indicators.")),
     (panel.factors, _("Step 1: show or edit the indicators and their groups.")),
     (panel.delphi, _("Step 2: the experts' ratings, and which indicators they keep.")),
     (panel.fahp, _("Step 3: the experts' comparisons, and the weights that they give.")),

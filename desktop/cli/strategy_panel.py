@@ -30,7 +30,7 @@ def new(
     file: FileArgument,
     title: Annotated[str, typer.Option(help=_("A title for the reports and questionnaires."))] = "",
     empty: Annotated[
-        bool, typer.Option("--empty", help=_("Start without the paper's indicators."))
+        bool, typer.Option("--empty", help=_("Start without the built-in indicators."))
     ] = False,
 ) -> None:
     from engine.strategy.assessment import save_assessment

@@ -26,6 +26,7 @@ Scale = Literal["complementary", "triangular"]
 Scaling = Literal["rank", "min-max"]
 Moved = Literal["all", "shape"]
 Stage = Literal["latest", "earlier"]
+STAGES: tuple[Stage, ...] = ("latest", "earlier")
 Triangle = tuple[float, float, float]
 
 

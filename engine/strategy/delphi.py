@@ -16,6 +16,8 @@ from engine.values import Floats
 
 SIGNIFICANCE = 0.05
 LEAST_EXPERTS = 2
+#: A W this high counts as agreement even where the panel is too small for it to be significant.
+_STRONG_W = 0.7
 
 
 def concordance(ratings: Floats) -> Concordance | None:
@@ -168,7 +170,8 @@ def _advice(
     factors: Sequence[FactorRatings], agreement: Concordance | None, before: dict[str, Decision]
 ) -> tuple[bool, Message]:
     disputed = sum(factor.decision == "disputed" for factor in factors)
-    if not disputed and (agreement is None or agreement.p_value < SIGNIFICANCE):
+    agreed = agreement is None or agreement.p_value < SIGNIFICANCE or agreement.w >= _STRONG_W
+    if agreed and not disputed:
         return True, msg("The experts agree. No further round is needed.")
     if all(before.get(factor.factor) == factor.decision for factor in factors):
         return True, msg("No decision changed in this round. No further round is needed.")

@@ -122,6 +122,9 @@ def paste_ratings(
         for factor, row in zip(factors, rows, strict=False)
         for expert, text in zip(experts, row, strict=False)
     }
+    if len(cells) < sum(map(len, rows)):
+        cause = msg("An indicator or an expert appears twice in the block.")
+        raise refusal("paste-repeats", cause, msg("Keep one row and one column for each."))
     return rate(assessment, index, cells)
 
 

@@ -17,6 +17,7 @@ from engine.strategy.shift import fit_parameters
 from engine.values import Dates, Floats
 
 _PERIOD_YEARS = 3
+_LEAST_SPAN = dt.timedelta(days=400)
 _DAY = dt.timedelta(days=1)
 #: A one-day fall to less than this share of the price is more often a split than a crash.
 _SPLIT = 0.6
@@ -96,13 +97,23 @@ def with_prices(
     peers = _aligned(columns)
     assessment = assessment.replace(peers=peers)
     if peers.dates and not (assessment.first_period and assessment.second_period):
-        first, second = proposed_periods(peers.dates[0], peers.dates[-1])
+        first, second = proposed_periods(peers.dates[0], peers.dates[-1], assessment.earlier.date)
         assessment = assessment.replace(first_period=first, second_period=second)
     return assessment, findings
 
 
-def proposed_periods(start: dt.date, end: dt.date) -> tuple[Period, Period]:
-    """The last three years and the three before them; with less history, its two halves."""
+def proposed_periods(
+    start: dt.date, end: dt.date, scored: dt.date | None = None
+) -> tuple[Period, Period]:
+    """Three years on each side of the day of the first period's indicators, if there is room.
+
+    Otherwise the last three years and the three before them, or the halves of a shorter history.
+    """
+    if scored and start + _LEAST_SPAN <= scored <= end - _LEAST_SPAN:
+        begin, last = _years_before(scored, _PERIOD_YEARS), _years_before(scored, -_PERIOD_YEARS)
+        return Period(start=begin + _DAY, end=scored), Period(
+            start=scored + _DAY, end=min(last, end)
+        )
     middle = _years_before(end, _PERIOD_YEARS)
     begin = _years_before(end, 2 * _PERIOD_YEARS) + _DAY
     if start > begin + dt.timedelta(days=31):

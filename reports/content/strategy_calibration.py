@@ -29,14 +29,15 @@ def verdict_notice(calibration: Calibration) -> Notice:
     values = {
         "count": len(calibration.peers),
         "parameters": ", ".join(linked),
+        "gain": calibration.gain,
         "change": -calibration.gain,
         "p": calibration.gain_p_value,
     }
     if calibration.verdict == "improves":
         text = _(
             "On these {count} firms the strategic factor improves the forecast. The score is "
-            "linked to the change in {parameters}, and for firms left out of the fit it changes "
-            "the forecast error by {change:+.1%} (p {p:.2g}).",
+            "linked to the change in {parameters}, and for firms left out of the fit it lowers "
+            "the forecast error by {gain:.1%} (p {p:.2g}).",
             **values,
         )
         return Notice("good", text)
@@ -62,11 +63,11 @@ def regressions_table(calibration: Calibration) -> Table:
         Column(_("Slope a"), "general", help=_("How much the change rises with the score.")),
         Column(_("Intercept b"), "general", help=_("The change at a score of 0; 1 is no change.")),
         Column("R²", "number", 3, _("The share of the differences between firms that s explains.")),
-        Column(_("p-value"), "number", 4, _("The chance of such a slope if there were no link.")),
+        Column(_("p-value"), "general", 2, _("The chance of such a slope if there were no link.")),
         Column(
             _("Holm p-value"),
-            "number",
-            4,
+            "general",
+            2,
             _("The p-value, allowing for four tries. Under 0.05 is evidence of a link."),
         ),
         Column(_("Linked to s")),
@@ -85,12 +86,13 @@ def regressions_table(calibration: Calibration) -> Table:
         )
         for line in calibration.regressions
     ]
-    first, second = calibration.first_period, calibration.second_period
+    periods = calibration.first_period, calibration.second_period
+    first, second = (f"{period.start} – {period.end}" for period in periods)
     note = _(
         "Each parameter's change from {first} to {second} is regressed on the first period's "
         "score: change = a·s + b. The change is B₂/B₁ for B, and exp(θ₂ − θ₁) for the others.",
-        first=f"{first.start} – {first.end}",
-        second=f"{second.start} – {second.end}",
+        first=first,
+        second=second,
     )
     return Table(_("The four regressions"), columns, rows, note=note)
 
@@ -109,7 +111,7 @@ def scatter(calibration: Calibration, line: Regression) -> Chart:
         y_label="B₂/B₁" if name == "B" else f"exp({name}₂ − {name}₁)",
         x_kind="number",
         note=_(
-            "Slope {slope:.3g}, R² {share:.3f}, Holm p-value {p:.4f}.",
+            "Slope {slope:.3g}, R² {share:.3f}, Holm p-value {p:.2g}.",
             slope=line.slope,
             share=line.r_squared,
             p=line.holm_p_value,

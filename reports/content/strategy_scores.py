@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 from engine.i18n import _
-from engine.strategy.assessment import Scaling, Stage
+from engine.strategy.assessment import STAGES, Scaling, Stage
 from engine.strategy.results import FirmScore, IndicatorWeight, Scores, Trail
 from reports.content.blocks import Block, Column, Table
 
@@ -81,11 +81,7 @@ def contributions_table(firm: FirmScore, weights: Sequence[IndicatorWeight]) -> 
 def score_blocks(trail: Trail) -> list[Block]:
     """The scores of both stages, with every value and contribution for the workbook."""
     blocks: list[Block] = []
-    stages: tuple[tuple[Stage, Scores | None], ...] = (
-        ("latest", trail.latest),
-        ("earlier", trail.earlier),
-    )
-    for stage, scores in stages:
+    for stage, scores in zip(STAGES, (trail.latest, trail.earlier), strict=True):
         if scores is not None:
             blocks.append(scores_table(scores, trail.weights, stage))
             blocks += _detail(scores, trail.weights, stage)

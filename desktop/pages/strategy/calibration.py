@@ -118,7 +118,6 @@ class CalibrationStep(Step):
     def load_prices(self, paths: Sequence[Path]) -> None:
         def change(assessment: Assessment, progress: Progress) -> tuple[Assessment, list[Finding]]:
             from engine.intake.load import read_all_prices
-
             from engine.strategy.peers import with_prices
 
             series, noted = read_all_prices(open_files(paths, "prices"), progress)
@@ -158,7 +157,7 @@ class CalibrationStep(Step):
     def _show(self, calibrated: Calibrated) -> None:
         trail, findings = calibrated.steps.calibrated
         self._findings.set_blocks([findings_table(findings)] if findings else [])
-        self._detail.setTabText(3, f"{_('Findings')} ({len(findings)})")
+        self._detail.setTabText(3, _("Findings ({count})", count=len(findings)))
         for place in range(4):
             self._detail.setTabVisible(place, bool(findings if place == 3 else trail.calibration))
         self._detail.setVisible(bool(trail.calibration or findings))

@@ -25,7 +25,7 @@ _FIRST_PANEL = 5
 class DelphiStep(Step):
     def __init__(self, form: Form) -> None:
         super().__init__(form)
-        self._index = 0
+        self._index, self._rounds = 0, 0
         self._top = 0
         self._factors: list[str] = []
         self._experts: tuple[str, ...] = ()
@@ -124,9 +124,10 @@ class DelphiStep(Step):
         rules = self.form.assessment.delphi
         self._start.setVisible(not rules.rounds)
         self._work.setVisible(bool(rules.rounds))
+        if len(rules.rounds) != self._rounds:
+            self._rounds, self._index = len(rules.rounds), max(len(rules.rounds) - 1, 0)
         if not rules.rounds:
             return
-        self._index = min(self._index, len(rules.rounds) - 1)
         numbers = range(len(rules.rounds))
         self.round.offer(((i, _("Round {round}", round=i + 1)) for i in numbers), self._index)
         self._show_rules()

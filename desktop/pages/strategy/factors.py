@@ -50,7 +50,7 @@ class FactorsStep(Step):
         self._remove = self.action(_("Remove"), self.remove)
         self.lay_out(
             _(
-                "These are the indicators on which firms are scored. The paper's 23 come with "
+                "Firms are scored on these indicators. The 23 built-in ones come with published "
                 "weights: to use them as they are, go straight to step 4."
             ),
             row(
@@ -58,7 +58,7 @@ class FactorsStep(Step):
                 self.action(_("Add a group"), lambda: self.add(group=True)),
                 self._remove,
                 None,
-                self.action(_("Back to the paper's indicators"), self.restore),
+                self.action(_("Back to the built-in indicators"), self.restore),
             ),
             row(self.tree, column(self._detail, None)),
         )

@@ -252,7 +252,7 @@ class StrategyPage(Page):
                 mark = SYMBOLS["bad" if "error" in gravest else "warning"]
             self.tabs.setTabText(place, f"{place + 1}  {self._steps[place][1]} {mark}".strip())
         count = len(self._all_findings())
-        self._findings.setText(f"{_('Findings')} ({count})")
+        self._findings.setText(_("Findings ({count})", count=count))
         self._findings.setEnabled(count > 0)
         self._next.setEnabled(self.tabs.currentIndex() < len(states) - 1)
 

@@ -1,8 +1,9 @@
 """Step 4: the firms' indicators, and their scores."""
 
+from dataclasses import replace
 from pathlib import Path
 
-from PySide6.QtWidgets import QLineEdit, QStackedWidget, QWidget
+from PySide6.QtWidgets import QLineEdit, QStackedWidget, QVBoxLayout, QWidget
 
 from desktop.pages.strategy.form import Form
 from desktop.pages.strategy.grid import Field, Grid, Place
@@ -16,7 +17,7 @@ from engine.i18n import _
 from engine.intake.files import FILE_PATTERNS, open_files
 from engine.progress import Progress
 from engine.strategy import firms
-from engine.strategy.assessment import Assessment, Stage
+from engine.strategy.assessment import STAGES, Assessment, Stage
 from engine.strategy.entries import show_entry
 from engine.strategy.results import Scores
 from reports.content.blocks import Table
@@ -28,7 +29,6 @@ from reports.content.strategy_scores import (
     stage_title,
 )
 
-_STAGES: tuple[Stage, ...] = ("latest", "earlier")
 #: The grid's columns before the indicators: the name, the score and the coverage.
 _LEADING = 3
 
@@ -67,9 +67,14 @@ class ScoresStep(Step):
                 button(_("Save a template…"), self.save_template),
                 self.action(_("Import a sheet…"), self.choose_sheet, primary=True),
             ),
-            self._fault,
-            self._views,
+            self._build_body(),
         )
+
+    def _build_body(self) -> QVBoxLayout:
+        # The notice comes and goes while one types, so it stands below the grid.
+        body = column(self._views, self._fault)
+        body.setStretch(0, 1)
+        return body
 
     def _build_views(self) -> QStackedWidget:
         self._holdings = self.action(_("Add the holdings"), self.add_holdings)
@@ -82,7 +87,7 @@ class ScoresStep(Step):
             self.action(_("Remove the selected firms"), self.remove_firms),
         )
         ranks = row(self.ranking, self.contributions)
-        self.contributions.setFixedWidth(400)
+        self.contributions.setFixedWidth(520)
         views = QStackedWidget()
         for layout in (column(tools, self.grid), ranks):
             view = QWidget()
@@ -95,27 +100,22 @@ class ScoresStep(Step):
         assessment, session = self.form.assessment, self.form.session
         self.grid.locked = session.read_only
         self._holdings.setEnabled(session.inputs is not None and not session.read_only)
-        counted = {s: len(assessment.indicators(s).firms) for s in _STAGES}
-        titles = ((s, f"{stage_title(s)} ({counted[s]})") for s in _STAGES)
+        counted = {s: len(assessment.indicators(s).firms) for s in STAGES}
+        titles = ((s, f"{stage_title(s)} ({counted[s]})") for s in STAGES)
         self.stage.offer(titles, self.stage.value)
         stage = self.stage.value
         self.scaling.offer(((s, scaling_title(s)) for s in ("rank", "min-max")), assessment.scaling)
         self.date.show_day(assessment.indicators(stage).date)
         scores, findings = self.form.steps.scores(stage)
-        if counted[stage]:
-            show_gravest(self._fault, findings)
-        else:
-            advice = _(
-                "No firms yet. Import your own sheet or the template, or add firms and type."
-            )
+        if advice := _advice(stage, counted, bool(findings)):
             set_notice(self._fault, "neutral", advice)
+        else:
+            show_gravest(self._fault, findings)
         self._views.setCurrentIndex(self.view.value)
         self._show_values(stage, scores)
         if self.view.value and scores is not self._ranked:
-            self._ranked, weights = scores, self.form.steps.weighing[1]
-            self.ranking.set_table(
-                scores_table(scores, weights, stage) if scores else Table("", (), ())
-            )
+            self._ranked = scores
+            self.ranking.set_table(self._ranking_table(stage))
             self._show_contributions(0)
 
     def add_firm(self) -> None:
@@ -203,6 +203,13 @@ class ScoresStep(Step):
             self.grid.setColumnWidth(0, 170)
         self._shown = stage, [firm.id for firm in listed], [weight.factor for weight in weights]
 
+    def _ranking_table(self, stage: Stage) -> Table:
+        """Without the columns that the contributions beside it make needless."""
+        if self._ranked is None:
+            return Table("", (), ())
+        table = scores_table(self._ranked, self.form.steps.weighing[1], stage)
+        return replace(table, columns=table.columns[:4], rows=[cells[:4] for cells in table.rows])
+
     def _show_contributions(self, row: int) -> None:
         scores, weights = self._ranked, self.form.steps.weighing[1]
         self.contributions.set_table(
@@ -229,3 +236,12 @@ class ScoresStep(Step):
             )
 
         self.form.edit(change)
+
+
+def _advice(stage: Stage, counted: dict[Stage, int], has_findings: bool) -> str:
+    if not counted[stage]:
+        return _("No firms yet. Import your own sheet or the template, or add firms and type.")
+    if has_findings or all(counted.values()):
+        return ""
+    other = next(other for other in STAGES if other != stage)
+    return _("Now choose “{other}” at the top left, and enter those too.", other=stage_title(other))

@@ -4,7 +4,7 @@ from dataclasses import replace
 from typing import TYPE_CHECKING
 
 from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QDialog, QFormLayout, QGridLayout, QWidget
+from PySide6.QtWidgets import QCheckBox, QDialog, QFormLayout, QGridLayout, QWidget
 
 from desktop.pages.strategy.form import Form
 from desktop.pages.strategy.step import Choice, caption, show_findings
@@ -14,7 +14,7 @@ from engine.i18n import _
 from engine.intake.files import InputFile
 from engine.progress import Progress
 from engine.strategy.accounts import ITEMS, derivable
-from engine.strategy.assessment import Stage
+from engine.strategy.assessment import STAGES, Assessment, Stage
 from engine.strategy.hierarchy import Tree
 from engine.strategy.sheets import Layout, guess_layout, import_firms, proposed_years, years_in
 from reports.content.strategy_scores import stage_title
@@ -22,7 +22,30 @@ from reports.content.strategy_scores import stage_title
 if TYPE_CHECKING:
     from engine.intake.load import Records
 
+_YEARS_FOR_BOTH = 4
 _ENCODINGS = ("utf-8", "gb18030", "big5", "cp1252")
+
+
+class _Set:
+    """Whether to fill one of the two sets of indicators, and the years to average for it."""
+
+    def __init__(self, stage: Stage, wanted: bool) -> None:
+        self.wanted = QCheckBox(stage_title(stage))
+        self.wanted.setChecked(wanted)
+        self.wanted.setEnabled(False)
+        self.first, self.last = (
+            Choice(name, lambda _year: None) for name in (_("First year"), _("Last year"))
+        )
+
+    @property
+    def span(self) -> tuple[int, int] | None:
+        years = self.first.value, self.last.value
+        return None if None in years else (min(years), max(years))
+
+    def offer(self, years: list[int], span: tuple[int, int] | None) -> None:
+        for choice, year in zip((self.first, self.last), span or (None, None), strict=True):
+            choice.offer(((each, str(each)) for each in years), year)
+            choice.setEnabled(bool(years))
 
 
 class SheetDialog(QDialog):
@@ -43,14 +66,12 @@ class SheetDialog(QDialog):
             Choice(title, lambda _header: None) for title in (_("Code"), _("Name"))
         )
         self.year = Choice(_("Year"), lambda _header: self._show_years())
-        self.first_year, self.last_year = (
-            Choice(t, lambda _year: None) for t in (_("From"), _("To"))
-        )
+        self.sets = {each: _Set(each, each == stage) for each in STAGES}
         self.columns: dict[str, Choice] = {}
         self._fault, self._import = notice(), button(_("Import"), self.take, primary=True)
         guidance = _(
             "Check which column holds what. Indicators that the sheet lacks are left out of the "
-            "scores, or worked out from the accounts where that is possible."
+            "scores, or worked out from the accounts. Several years are averaged."
         )
         layout = column(
             label(guidance),
@@ -69,12 +90,14 @@ class SheetDialog(QDialog):
         left, right = QFormLayout(), QFormLayout()
         for choice in (self.code, self.name, self.year):
             left.addRow(choice.accessibleName(), choice)
-        left.addRow(
-            _("Average the years"), row(self.first_year, caption("–"), self.last_year, None)
-        )
         for choice in (self.sheet, self.decimal, self.encoding):
             right.addRow(choice.accessibleName(), choice)
-        return card(row(left, right))
+        sets = (
+            w
+            for each in self.sets.values()
+            for w in (each.wanted, each.first, caption("–"), each.last, None)
+        )
+        return card(row(left, right), row(*sets))
 
     def _build_columns(self) -> QWidget:
         tree, grid = Tree(self._form.assessment.factors), QGridLayout()
@@ -102,7 +125,6 @@ class SheetDialog(QDialog):
 
         def work(_progress: Progress) -> "tuple[list[str], tuple[Records, Layout] | InputError]":
             from engine.intake.load import read_records
-
             from engine.intake.sheets import read_sheets
 
             names = [grid.name for grid in read_sheets(file).grids if grid.name]
@@ -138,10 +160,12 @@ class SheetDialog(QDialog):
 
     def _show_years(self) -> None:
         years = years_in(self._records, self.year.value) if self._records else []
-        span = proposed_years(self._form.assessment, self._stage, years) or (None, None)
-        for choice, year in zip((self.first_year, self.last_year), span, strict=True):
-            choice.offer(((each, str(each)) for each in years), year)
-            choice.setEnabled(bool(years))
+        for stage, each in self.sets.items():
+            each.offer(years, proposed_years(self._form.assessment, stage, years))
+            if stage != self._stage:
+                empty = not self._form.assessment.indicators(stage).firms
+                each.wanted.setEnabled(len(years) > 1)
+                each.wanted.setChecked(empty and len(years) >= _YEARS_FOR_BOTH)
         self._show_columns(self._chosen())
 
     def _chosen(self) -> dict[str, str]:
@@ -155,17 +179,21 @@ class SheetDialog(QDialog):
             choice.offer([(None, absent), *headers], chosen.get(id))
 
     def take(self) -> None:
-        records, years = self._records, (self.first_year.value, self.last_year.value)
-        if records is None:
+        if (records := self._records) is None:
             return
         layout = Layout(self.code.value, self._chosen(), self.name.value, self.year.value)
-        layout = replace(layout, years=None if None in years else (min(years), max(years)))
-        self._form.edit_slowly(
-            _("Reading the files"),
-            lambda assessment, _progress: import_firms(assessment, self._stage, records, layout),
-            self._finish,
-            self._refuse,
-        )
+        spans = {stage: each.span for stage, each in self.sets.items() if each.wanted.isChecked()}
+
+        def change(assessment: Assessment, _progress: Progress) -> tuple[Assessment, list[Finding]]:
+            findings = []
+            for stage, span in spans.items():
+                assessment, noted = import_firms(
+                    assessment, stage, records, replace(layout, years=span)
+                )
+                findings += noted
+            return assessment, findings
+
+        self._form.edit_slowly(_("Reading the files"), change, self._finish, self._refuse)
 
     def _finish(self, findings: list[Finding]) -> None:
         self.accept()
