@@ -7,8 +7,12 @@ import numpy as np
 
 from engine.findings import InputError, refusal
 from engine.i18n import Message, msg
+from engine.inputs import Inputs
 from engine.models.base import NoFigure
 from engine.portfolio.subject import Subject, find_id
+from engine.progress import SILENT, Progress
+from engine.regulation.regimes import apply_regime
+from engine.settings import Settings
 from engine.values import Floats, Frozen
 
 TradeUnit = Literal["amount", "quantity", "fraction"]
@@ -43,6 +47,14 @@ class WhatIf(Frozen):
     es_before: float | None
     es_after: float | None
     trades: tuple[Traded, ...]
+
+
+def subject_for(inputs: Inputs, settings: Settings, progress: Progress = SILENT) -> Subject:
+    """As much of a run as a what-if needs: the book, and the official model's figures."""
+    from engine.run import study_subject
+
+    official = apply_regime(settings).replace(models=settings.models[:1])
+    return study_subject(inputs, official, progress)[0]
 
 
 def what_if(subject: Subject, trades: Sequence[Trade]) -> WhatIf:

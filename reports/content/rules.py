@@ -57,6 +57,19 @@ def verdict(rules: RuleResult) -> Notice:
     return Notice("bad" if rules.breached else "warning", text)
 
 
+def tile(result: RunResult) -> Tile | None:
+    """The gravest standing among all checks, to stand beside the leading figures."""
+    if (rules := result.rules) is None:
+        return None
+    checks = rules.checks + rules.limits
+    order = ("breach", "warning", "unknown", "within")
+    gravest = min(checks, key=lambda check: order.index(check.standing))
+    note = (
+        _("Checks: {count}", count=len(checks)) if gravest.standing == "within" else gravest.title
+    )
+    return Tile(_("Rules and limits"), status_of(gravest.standing), str(note))
+
+
 def alerts(result: RunResult) -> list[Notice]:
     """Breaches, then warnings, then checks that could not be made."""
     if (rules := result.rules) is None:

@@ -1,0 +1,1 @@
+"""The Risk page: the figures, their analysis, and the settings behind them."""

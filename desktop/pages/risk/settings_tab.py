@@ -1,0 +1,110 @@
+"""Every setting that shapes the figures, in four parts."""
+
+from PySide6.QtWidgets import QListWidget, QStackedWidget, QWidget
+
+from desktop.pages.risk.fields import MOST_MONEY, Choice, Currency, Number, Numbers, OptionalDay
+from desktop.pages.risk.form import SettingsForm
+from desktop.pages.risk.model_settings import ModelSettings
+from desktop.pages.risk.rule_settings import RuleSettingsForm, regime_effect
+from desktop.pages.risk.stress_settings import StressSettings
+from desktop.session import Session
+from desktop.widgets.basic import card, column, label, notice, row, scrolled, set_notice
+from engine.i18n import _
+
+
+class SettingsTab(QWidget):
+    def __init__(self, session: Session) -> None:
+        super().__init__()
+        self._session = session
+        self.general, self.models = GeneralSettings(session), ModelSettings(session)
+        self.stress, self.rules = StressSettings(session), RuleSettingsForm(session)
+        self._parts = (self.general, self.models, self.stress, self.rules)
+        self.topics, stack = QListWidget(), QStackedWidget()
+        self.topics.setProperty("role", "steps")
+        self.topics.setAccessibleName(_("Kind of setting"))
+        self.topics.addItems([_("General"), _("Models"), _("Stress tests"), _("Rules and limits")])
+        self.topics.setFixedWidth(160)
+        for part in self._parts:
+            stack.addWidget(scrolled(part))
+        self.topics.currentRowChanged.connect(stack.setCurrentIndex)
+        self.topics.setCurrentRow(0)
+        layout = row(self.topics, stack)
+        layout.setContentsMargins(0, 10, 0, 0)
+        self.setLayout(layout)
+
+    def refresh(self) -> None:
+        for part in self._parts:
+            part.refresh()
+            part.setEnabled(not self._session.read_only)
+
+    def show_part(self, part: QWidget) -> None:
+        self.topics.setCurrentRow(self._parts.index(part))
+
+
+class GeneralSettings(QWidget):
+    def __init__(self, session: Session) -> None:
+        super().__init__()
+        self._session = session
+        self._forms = [SettingsForm(session) for _each in range(3)]
+        self._regime = notice()
+        self._add_portfolio(self._forms[0])
+        self._add_levels(self._forms[1])
+        self._add_method(self._forms[2])
+        portfolio = card(label(_("Portfolio"), "heading"), self._forms[0])
+        levels = card(label(_("What to measure"), "heading"), self._forms[1], self._regime)
+        method = card(label(_("Method"), "heading"), self._forms[2])
+        self.setLayout(column(portfolio, levels, method, None))
+
+    def refresh(self) -> None:
+        for form in self._forms:
+            form.refresh()
+        if self._session.result is not None:
+            self.as_of.suggest(self._session.result.as_of)
+        set_notice(self._regime, "neutral", regime_effect(self._session.settings.rules))
+
+    def _add_portfolio(self, form: SettingsForm) -> None:
+        day = OptionalDay(_("As-of date"), _("From the files"))
+        self.as_of = form.add("as_of", _("As-of date"), day, _("No later price is used."))
+        self.currency = form.add(
+            "base_currency", _("Base currency"), Currency(), _("The currency of every figure.")
+        )
+        self.nav = form.add(
+            "nav",
+            _("NAV"),
+            Number(0, MOST_MONEY, 2, absent=_("From the files")),
+            _("In the base currency. It turns weights into money, and limits are a share of it."),
+        )
+
+    def _add_levels(self, form: SettingsForm) -> None:
+        first = _("Several may be given, with commas between them. The first leads the report.")
+        percents = _("Give percentages above 50 and below 100, such as 99, 97.5.")
+        days = _("Give whole days from 1 to 250, such as 1, 10.")
+        usual = ("99, 97.5, 95", "99", "97.5", "95", "95, 99", "99.9, 99")
+        self.confidences = form.add(
+            "confidences", _("Confidence in percent"), Numbers(usual, 100, percents), first
+        )
+        usual = ("1, 10", "1", "10, 1", "20, 1", "1, 5, 10, 20")
+        self.horizons = form.add("horizons", _("Horizon in days"), Numbers(usual, 1, days), first)
+        self.days = form.add(
+            "window",
+            _("Window in days"),
+            Number(19, 100_000, absent=_("Each model's default")),
+            _("By default 250 days for the simple models, and 1,000 for the fitted ones."),
+        )
+
+    def _add_method(self, form: SettingsForm) -> None:
+        choices = {"shorten": _("Shorten the whole history"), "estimate": _("Estimate their days")}
+        self.late_listings = form.add(
+            "analysis.late_listings",
+            _("Recent listings"),
+            Choice(choices),
+            _("An estimate gives a position the others' mean move before its first price."),
+        )
+        form.add(
+            "analysis.refits",
+            _("Lines to refit"),
+            Number(0, 100_000),
+            _("A fitted model is fitted anew for this many of the largest contributions."),
+        )
+        seed = _("Simulations give the same figures for the same seed.")
+        form.add("seed", _("Random seed"), Number(0, 2**32), seed)
