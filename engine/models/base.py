@@ -12,6 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 from pydantic import Field
 
+from engine.estimation.diagnostics import Diagnostic
 from engine.estimation.laws import Law
 from engine.findings import Finding
 from engine.i18n import Message
@@ -58,6 +59,7 @@ class Estimates(Frozen):
     converged: bool = True
     robust_standard_errors: dict[str, float | None] = Field(default_factory=dict)
     derived: dict[str, float] = Field(default_factory=dict)
+    residual_diagnostics: dict[str, Diagnostic] = Field(default_factory=dict)
     note: Message | None = None
 
 
@@ -75,7 +77,7 @@ class OrderScore(Frozen):
 
 @dataclass(frozen=True, eq=False)
 class InSample:
-    """The modelled days as a fit sees them: return = mean + scale × a draw from `law`.
+    """The modelled days as a fit sees them: VaR = −(mean + scale × a quantile of `law`).
 
     `rows` are their places in the window. `long_run` is the slow part of `scale`, if it has one.
     """
@@ -84,6 +86,7 @@ class InSample:
     mean: Floats
     scale: Floats
     law: Law
+    residuals: Floats
     long_run: Floats | None = None
 
 
@@ -95,6 +98,11 @@ class PastVar:
     var: Floats
     outcomes: Floats
     horizon: int = 1
+
+    @property
+    def exceptions(self) -> NDArray[np.bool_]:
+        """A fitted quantile passes through some outcomes, which rounding must not tip over."""
+        return -self.outcomes > self.var + 1e-12 * np.abs(self.var)
 
 
 class Fit(ABC):
@@ -150,6 +158,10 @@ class Model(ABC):
     Options: ClassVar[type[Frozen]] = Frozen
     #: Days between refits in a backtest, unless the settings say otherwise.
     refit_every: ClassVar[int] = 1
+    #: Whether `fit` reads `Sample.parts`, which is costly to copy for a large book.
+    uses_parts: ClassVar[bool] = False
+    #: Whether a fit and a forecast take well under a millisecond.
+    quick: ClassVar[bool] = False
     #: The compiled kernels that `fit` calls, by their names in `engine.estimation.preparing`.
     kernels: ClassVar[tuple[str, ...]] = ()
 

@@ -7,6 +7,7 @@ from typing import Annotated
 
 import numpy as np
 
+from engine.estimation.diagnostics import diagnose
 from engine.estimation.laws import Normal
 from engine.i18n import msg
 from engine.models.base import Fit, InSample, NoFigure
@@ -37,7 +38,8 @@ class EwmaFit(PlainFit):
         return self.model.fit(window)
 
     def in_sample(self) -> InSample:
-        return replace(super().in_sample(), scale=self.path[:-1])
+        scale = self.path[:-1]
+        return replace(super().in_sample(), scale=scale, residuals=self.days.returns / scale)
 
     def evidence(self) -> dict[str, object]:
         returns = self.days.returns
@@ -45,6 +47,7 @@ class EwmaFit(PlainFit):
         return {
             "standard_errors": {"decay": None},
             "derived": {"volatility": self.scale},
+            "residual_diagnostics": diagnose(self.in_sample().residuals),
             "note": msg("The decay is set, not estimated."),
             **criteria(loglik, 0, len(returns)),
         }
@@ -61,13 +64,14 @@ class Ewma(PlainModel):
     Options = EwmaOptions
     options: EwmaOptions
     skips_suspensions = True
+    quick = True
 
     def estimate(self, window: Sample, days: Screened) -> PlainFit:
         decay, squares = self.options.decay, days.returns**2
         news = ((1 - decay) * squares).tolist()
         variances = accumulate(news, lambda last, new: decay * last + new, initial=squares.mean())
         path = np.sqrt(np.fromiter(variances, float))
-        if not path[-1] > 0:
+        if not path.min() > 0:
             raise NoFigure(msg("The fitted volatility has collapsed to almost nothing."))
         return EwmaFit(
             self,

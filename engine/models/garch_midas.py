@@ -8,7 +8,7 @@ from engine.estimation.kernels.layout import LOG_MIDAS
 from engine.estimation.laws import Empirical
 from engine.estimation.search import Search
 from engine.i18n import Message, msg
-from engine.models.base import Fit, Forecast, NoFigure, PastVar
+from engine.models.base import Estimates, Fit, Forecast, NoFigure, PastVar
 from engine.models.parts.filtered import FilteredFit, FilteredModel
 from engine.models.parts.long_run import MidasOptions, MidasProblem
 from engine.models.parts.problem import Problem
@@ -16,6 +16,15 @@ from engine.models.parts.screening import FEWEST_DAYS, Screened, note
 from engine.models.parts.tails import Tail
 from engine.models.sample import Sample
 from engine.values import Floats
+
+
+def split_var(estimates: Estimates, var: float) -> tuple[float, float] | None:
+    """A one-day GSVaR as its long-run part, which is GLVaR, and the rest. None for other models."""
+    if estimates.model != GarchMidas.id:
+        return None
+    mu, derived = estimates.parameters["mu"], estimates.derived
+    long_run = (var + mu) * derived["long_run_volatility"] / derived["volatility"] - mu
+    return long_run, var - long_run
 
 
 class MidasFit(FilteredFit):

@@ -15,6 +15,7 @@ class Historical(PlainModel):
         "does, and ES is the mean of the worst days. It assumes no distribution, but is slow to "
         "follow a change in volatility."
     )
+    quick = True
 
     def estimate(self, window: Sample, days: Screened) -> PlainFit:
         return PlainFit(self, days, Empirical(days.returns), findings=days.findings)

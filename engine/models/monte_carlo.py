@@ -76,6 +76,7 @@ class MonteCarlo(PlainModel):
     Options = MonteCarloOptions
     options: MonteCarloOptions
     refit_every = 5
+    uses_parts = True
 
     def estimate(self, window: Sample, days: Screened) -> PlainFit:
         variance, intensity = (

@@ -26,6 +26,7 @@ class DeltaNormal(PlainModel):
         "mean of zero. It is the easiest to check, but understates rare losses where tails are "
         "heavy."
     )
+    quick = True
 
     def estimate(self, window: Sample, days: Screened) -> PlainFit:
         return NormalFit(self, days, Normal(), days.sd, {"sd": days.sd}, days.findings)

@@ -8,6 +8,7 @@ from typing import ClassVar
 
 import numpy as np
 
+from engine.estimation.diagnostics import diagnose
 from engine.estimation.filters import Filter
 from engine.estimation.laws import Empirical
 from engine.estimation.maximum import Point, Uncertainty, evaluate, on_bounds, on_cap
@@ -177,6 +178,7 @@ class FilteredFit(Fit):
             robust_standard_errors=uncertainty.standard_errors(self._daily_loglik),
             converged=self.converged,
             derived=self.derived(),
+            residual_diagnostics=diagnose(self.residuals, problem.data.ar),
             note=self.model.remark(self),
             **criteria(loglik, len(x), days),
         )
@@ -195,6 +197,7 @@ class FilteredFit(Fit):
             days.returns[-len(errors) :] - days.sd * errors,
             days.sd * np.sqrt(self.point.variance[:-1]),
             self.tail.law,
+            self.residuals,
             None if long_run is None else days.sd * np.sqrt(long_run[:-1]),
         )
 

@@ -57,9 +57,8 @@ class PlainFit(Fit):
 
     def in_sample(self) -> InSample:
         count = len(self.days.returns)
-        return InSample(
-            self.days.rows(count), np.zeros(count), np.full(count, self.scale), self.law
-        )
+        mean, scale = np.zeros(count), np.full(count, self.scale)
+        return InSample(self.days.rows(count), mean, scale, self.law, self.days.returns / scale)
 
 
 class PlainModel(Model):

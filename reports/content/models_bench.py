@@ -1,0 +1,331 @@
+"""The bench's tables: one series in full, or several side by side."""
+
+from collections.abc import Iterable, Sequence
+
+from engine.backtest.results import Outcome
+from engine.findings import Finding
+from engine.i18n import _
+from engine.models.base import Estimates
+from engine.models.bench.results import Coverage, Examination, NextFigure
+from engine.models.registry import model_title
+from reports.content import models_terms as terms
+from reports.content.blocks import (
+    Block,
+    Cell,
+    Column,
+    Heading,
+    Missing,
+    Notice,
+    Paragraph,
+    Section,
+    Status,
+    Table,
+)
+from reports.content.findings import findings_table
+from reports.content.formats import days_text, level_text
+
+
+def blocks(examined: Sequence[Examination]) -> list[Block]:
+    """Everything, as the `fit` command prints it."""
+    if len(examined) == 1:
+        (one,) = examined
+        return [Heading(title_of(one)), *estimate_blocks(one), *diagnostic_blocks(one)]
+    heading = Heading(str(model_title(examined[0].model)))
+    return [heading, *comparison_parts(examined), coverage_table(examined)]
+
+
+def sections(examined: Sequence[Examination], findings: Iterable[Finding] = ()) -> list[Section]:
+    """Everything, as the sheets of a workbook."""
+    noted = [*findings, *(finding for one in examined for finding in one.findings)]
+    orders = [orders_table(examined)] if any(one.orders for one in examined) else []
+    heading = Heading(str(model_title(examined[0].model)))
+    return [
+        Section(_("Comparison"), [heading, comparison_table(examined)]),
+        Section(_("Estimates"), [estimates_table(examined), *orders]),
+        Section(_("Forecasts"), [forecast_table(examined)]),
+        Section(_("Exceptions"), [coverage_table(examined)]),
+        Section(_("Diagnostics"), [statistics_table(examined), diagnostics_table(examined)]),
+        *([Section(_("Findings"), [findings_table(noted)])] if noted else []),
+    ]
+
+
+def title_of(one: Examination) -> str:
+    return _("{model} on {series}", model=model_title(one.model), series=one.series)
+
+
+def span_of(one: Examination) -> str:
+    if one.first_date is None:
+        return _("Estimated on {days:,} returns, in percent.", days=one.observations)
+    return _(
+        "Estimated on {days:,} returns from {first} to {last}, in percent.",
+        days=one.observations,
+        first=one.first_date,
+        last=one.last_date,
+    )
+
+
+def estimate_blocks(one: Examination) -> list[Block]:
+    if one.estimates is None:
+        return [Notice("bad", _("No figure: {reason}", reason=one.reason))]
+    with_loss = one.estimates.loss is not None
+    fit = Table(_("Fit"), terms.fit_columns(with_loss), [terms.fit_cells(one.estimates, with_loss)])
+    tables = [estimates_table([one]), fit, forecast_table([one]), coverage_table([one])]
+    return [Paragraph(span_of(one)), *(t for t in (*tables, orders_table([one])) if t.rows)]
+
+
+def diagnostic_blocks(one: Examination) -> list[Block]:
+    return [table for table in (statistics_table([one]), diagnostics_table([one])) if table.rows]
+
+
+def _table(
+    title: str,
+    columns: Sequence[Column],
+    rows: Sequence[tuple[Examination, Sequence[Cell]]],
+    examined: Sequence[Examination],
+    note: str = "",
+) -> Table:
+    """The series lead the rows where there are several."""
+    if len(examined) == 1:
+        return Table(title, columns, [cells for _one, cells in rows], note=note)
+    named = [[one.series, *cells] for one, cells in rows]
+    return Table(title, [Column(_("Series")), *columns], named, note=note)
+
+
+def _fitted(examined: Sequence[Examination]) -> list[tuple[Examination, Estimates]]:
+    return [(one, one.estimates) for one in examined if one.estimates is not None]
+
+
+def estimates_table(examined: Sequence[Examination]) -> Table:
+    fitted = _fitted(examined)
+    rows = [
+        (one, [name, *terms.error_cells(fit, name), terms.meaning_of(name, one.model)])
+        for one, fit in fitted
+        for name in fit.parameters
+    ]
+    columns = [Column(_("Parameter")), *terms.error_columns(), Column(_("Meaning"))]
+    notes = {str(fit.note or "") for _one, fit in fitted}
+    return _table(_("Estimates"), columns, rows, examined, notes.pop() if len(notes) == 1 else "")
+
+
+def forecast_table(examined: Sequence[Examination]) -> Table:
+    figures = [(one, figure) for one in examined for figure in one.risk]
+    split = any(figure.long_run_var is not None for _one, figure in figures)
+
+    def cells(one: Examination, figure: NextFigure) -> list[Cell]:
+        share = one.estimates.derived.get("long_run_share") if one.estimates else None
+        return [
+            level_text(figure.confidence),
+            days_text(figure.horizon),
+            terms.or_missing(figure.var, figure.reason),
+            terms.or_missing(figure.es, figure.reason),
+            *([figure.long_run_var, figure.short_run_var, share] if split else []),
+            figure.method and str(figure.method),
+        ]
+
+    columns = [
+        Column(_("Confidence")),
+        Column(_("Horizon")),
+        Column(_("VaR, %"), "number", 3, _("The loss that is exceeded only that rarely.")),
+        Column(_("ES, %"), "number", 3, _("The mean loss when VaR is exceeded.")),
+        *(terms.split_columns("number")[1:] if split else []),
+        Column(_("Method")),
+    ]
+    rows = [(one, cells(one, figure)) for one, figure in figures]
+    return _table(_("Forecast after the estimation span"), columns, rows, examined)
+
+
+def _span_name(coverage: Coverage) -> str:
+    name = _("In sample") if coverage.span == "estimation" else _("Out of sample")
+    if coverage.horizon == 1:
+        return name
+    return _("{span}, {days}-day sums", span=name, days=coverage.horizon)
+
+
+def _verdict(outcome: Outcome | None) -> Cell:
+    if outcome is None:
+        return Missing(_("The periods overlap, so only the failure rate can be given."))
+    if outcome.verdict == "pass":
+        return Status("good", _("Pass"))
+    labels = {"too_many": _("Too many"), "too_few": _("Too few"), None: _("Too exact")}
+    return Status(
+        "bad" if outcome.direction == "too_many" else "warning", labels[outcome.direction]
+    )
+
+
+def coverage_table(examined: Sequence[Examination]) -> Table:
+    columns = [
+        Column(
+            _("Span"), help=_("In sample the model has seen the days; out of sample it has not.")
+        ),
+        Column(_("Confidence")),
+        Column(_("Days"), "integer"),
+        Column(_("Mean VaR, %"), "number", 3, _("The VaR of the span as a whole.")),
+        Column(_("Exceptions"), "integer", help=_("The days on which the loss exceeded VaR.")),
+        Column(_("Failure rate"), "percent", help=_("Exceptions divided by days.")),
+        Column(_("Kupiec"), help=_("Whether the count fits the confidence, by the usual 5% test.")),
+        Column(_("Two-sided"), help=_("Kupiec's statistic in the money-fund paper's region.")),
+    ]
+    rows: list[tuple[Examination, Sequence[Cell]]] = [
+        (
+            one,
+            [
+                *(_span_name(c), level_text(c.confidence), c.observations, c.mean_var),
+                *(c.exceptions, c.failure_rate, _verdict(c.kupiec), _verdict(c.kupiec_two_sided)),
+            ],
+        )
+        for one in examined
+        for c in one.coverage
+    ]
+    note = _(
+        "A model that has seen the days can match the failure rate by construction, so judge it "
+        "out of sample: on a test span, with the estimates held fixed, or by a backtest."
+    )
+    return _table(_("Exceptions"), columns, rows, examined, note)
+
+
+def orders_table(examined: Sequence[Examination]) -> Table:
+    rows: list[tuple[Examination, Sequence[Cell]]] = []
+    for one in examined:
+        settled = [score for score in one.orders if score.converged]
+        best = {
+            "AIC": min(settled, key=lambda score: score.aic, default=None),
+            "BIC": min(settled, key=lambda score: score.bic, default=None),
+        }
+        for score in sorted(one.orders, key=lambda score: score.aic):
+            wins = ", ".join(name for name, winner in best.items() if winner is score)
+            figures = (score.ar, score.p, score.q, score.loglik, score.aic, score.bic)
+            rows.append((one, [*figures, terms.convergence(score.converged), wins]))
+    orders = [Column(title, "integer") for title in ("AR", "p", "q")]
+    columns = [*orders, *terms.fit_columns(False)[1:], Column(_("Best by"))]
+    note = _("p counts past variances and q past shocks. All orders are fitted to the same days.")
+    table = _table(_("Orders compared"), columns, rows, examined, note)
+    return Table(table.title, table.columns, table.rows, note=note, printed_rows=8)
+
+
+def _statistics_columns() -> list[Column]:
+    return [
+        Column(_("Returns"), "integer", help=_("The number of returns in the estimation span.")),
+        Column(_("Minimum"), "number", 3, _("The worst day, in percent.")),
+        Column(_("Maximum"), "number", 3, _("The best day, in percent.")),
+        Column(_("Mean"), "number", 3, _("The average day, in percent.")),
+        Column(_("SD"), "number", 3, _("The standard deviation of a day, in percent.")),
+        Column(_("Skew"), "number", 3, _("Below 0, large losses outweigh large gains.")),
+        Column(_("Kurtosis"), "number", 3, _("The weight of the tails: 3 for a normal law.")),
+    ]
+
+
+def _statistics_cells(one: Examination) -> list[Cell]:
+    return [one.observations, *one.statistics.model_dump().values()]
+
+
+def statistics_table(examined: Sequence[Examination]) -> Table:
+    rows = [(one, _statistics_cells(one)) for one in examined]
+    return _table(_("The returns"), _statistics_columns(), rows, examined)
+
+
+def diagnostics_table(examined: Sequence[Examination]) -> Table:
+    names, rows = terms.test_names(), []
+    for one in examined:
+        residuals = one.estimates.residual_diagnostics if one.estimates else {}
+        for subject, tests in ((_("Returns"), one.diagnostics), (_("Residuals"), residuals)):
+            for name, test in tests.items():
+                reading = terms.reading(name, test, of_residuals=tests is residuals)
+                figures = (test.lags, test.statistic, test.p_value)
+                cells: list[Cell] = [subject, names[name][0], *figures, reading, names[name][1]]
+                rows.append((one, cells))
+    columns = [
+        Column(_("Run on"), help=_("Residuals are returns less the mean, over the volatility.")),
+        Column(_("Test")),
+        Column(_("Lags"), "integer", help=_("The number of past days that the test looks at.")),
+        Column(_("Statistic"), "number", 2),
+        Column(_("p-value"), "number", 4, _("How often chance alone gives such a statistic.")),
+        Column(_("Reading"), help=_("What the p-value says, at the 5% level.")),
+        Column(_("Question")),
+    ]
+    return _table(_("Diagnostics"), columns, rows, examined)
+
+
+#: Some columns of the comparison, and each series' cells in them.
+_Part = tuple[list[Column], list[list[Cell]]]
+
+
+def _estimates_part(examined: Sequence[Examination]) -> _Part:
+    fits = [fit for _one, fit in _fitted(examined)]
+    names = list(dict.fromkeys(name for fit in fits for name in fit.parameters))
+    with_loss = any(fit.loss is not None for fit in fits)
+    orders = len({fit.note for fit in fits}) > 1 and "alpha" in names
+    columns = [Column(n, "number", 4, terms.meaning_of(n, examined[0].model)) for n in names]
+    columns = [
+        *([Column(_("Order"))] if orders else []),
+        *columns,
+        *terms.fit_columns(with_loss)[1:],
+    ]
+
+    def cells(one: Examination) -> list[Cell]:
+        if (fit := one.estimates) is None:
+            return [Missing(str(one.reason)), *[None] * (len(columns) - 1)]
+        order = [str(fit.note)] if orders else []
+        return [*order, *map(fit.parameters.get, names), *terms.fit_cells(fit, with_loss)[1:]]
+
+    return _without_empty_columns(columns, [cells(one) for one in examined])
+
+
+def _without_empty_columns(columns: list[Column], rows: list[list[Cell]]) -> _Part:
+    kept = [i for i in range(len(columns)) if any(row[i] is not None for row in rows)]
+    return [columns[i] for i in kept], [[row[i] for i in kept] for row in rows]
+
+
+def _risk_part(examined: Sequence[Examination]) -> _Part:
+    found: list[dict[Column, Cell]] = []
+    for one in examined:
+        cells: dict[Column, Cell] = {}
+        for figure in one.risk:
+            level = {"level": level_text(figure.confidence), "days": days_text(figure.horizon)}
+            about = _("The forecast after the estimation span, in percent.")
+            column = Column(_("VaR {level}, {days}", **level), "number", 3, about)
+            cells[column] = terms.or_missing(figure.var, figure.reason)
+        for c in one.coverage:
+            title = _("{span} {level}", span=_span_name(c), level=level_text(c.confidence))
+            cells[Column(title, "percent", help=_("Exceptions divided by days."))] = c.failure_rate
+        found.append(cells)
+    columns = list(dict.fromkeys(column for cells in found for column in cells))
+    return columns, [[cells.get(column) for column in columns] for cells in found]
+
+
+def _tests_part(examined: Sequence[Examination]) -> _Part:
+    names, shown = terms.test_names(), ("adf", "jarque_bera", "arch_lm")
+    columns = [
+        Column(_("{test} p", test=names[name][0]), "number", 4, names[name][1]) for name in shown
+    ]
+    rows = [
+        [
+            *_statistics_cells(one),
+            *(test.p_value if (test := one.diagnostics.get(name)) else None for name in shown),
+        ]
+        for one in examined
+    ]
+    return [*_statistics_columns(), *columns], rows
+
+
+def _joined(title: str, examined: Sequence[Examination], *parts: _Part) -> Table:
+    columns = [Column(_("Series")), *(column for part in parts for column in part[0])]
+    rows = [
+        [one.series, *(cell for part in parts for cell in part[1][index])]
+        for index, one in enumerate(examined)
+    ]
+    return Table(title, columns, rows)
+
+
+def comparison_table(examined: Sequence[Examination]) -> Table:
+    """One row a series: forecasts and failure rates, estimates, then the returns themselves."""
+    parts = (_risk_part(examined), _estimates_part(examined), _tests_part(examined))
+    return _joined(_("The series compared"), examined, *parts)
+
+
+def comparison_parts(examined: Sequence[Examination]) -> list[Table]:
+    """The same in narrower tables."""
+    return [
+        _joined(_("The returns"), examined, _tests_part(examined)),
+        _joined(_("Estimates"), examined, _estimates_part(examined)),
+        forecast_table(examined),
+    ]
