@@ -33,6 +33,7 @@ class SeriesChoice:
     `start` and `end` bound the rows that are read, so the first return from prices falls on the
     day after `start`. `sector_weights` is a file of market capitalisations, and adds the series
     `sector`. `interpolate` looks ahead, so it is for describing a sample and never for a backtest.
+    `read` holds the `KEY=VALUE` choices that settle an ambiguous file.
     """
 
     columns: Sequence[str] = ()
@@ -41,6 +42,7 @@ class SeriesChoice:
     end: dt.date | None = None
     fill: Fill = "carry"
     sector_weights: Path | None = None
+    read: Sequence[str] = ()
 
 
 _EVERYTHING = SeriesChoice()
@@ -49,23 +51,17 @@ _EVERYTHING = SeriesChoice()
 def load_samples(path: Path, choice: SeriesChoice = _EVERYTHING) -> Samples:
     """The chosen series of a file, or of a folder of price files, in the order asked for."""
     from engine.intake.files import open_files
-    from engine.intake.load import read_prices
+    from engine.intake.load import read_all_prices
 
     weights = None if choice.sector_weights is None else _read_table(choice.sector_weights)
     if choice.input == "returns":
-        table = _read_table(path)
+        table = _read_table(path, choice.read)
         samples, findings = _samples_of_returns(table, choice, weights, path.name)
         return samples, (*table.findings, *findings)
-    read = [read_prices(file) for file in open_files(path, "prices")]
-    series = [one for found, _findings in read for one in found]
+    series, of_files = read_all_prices(open_files(path, "prices", choice.read))
     samples, findings = samples_of(series, choice, weights, path.name)
     wanted = {sample.name for sample in samples}
-    noted = [
-        finding
-        for _found, of_file in read
-        for finding in of_file
-        if finding.instrument is None or {finding.instrument, SECTOR} & wanted
-    ]
+    noted = [f for f in of_files if f.instrument is None or {f.instrument, SECTOR} & wanted]
     return samples, (*noted, *findings)
 
 
@@ -195,14 +191,14 @@ def _resolved(columns: Sequence[str], names: list[str], file: str | None) -> lis
     return list(dict.fromkeys(resolved or names))
 
 
-def _read_table(path: Path) -> "NumberTable":
+def _read_table(path: Path, read: Sequence[str] = ()) -> "NumberTable":
     from engine.intake.files import open_files
     from engine.intake.load import read_numbers
 
     if path.is_dir():
         cause = msg("Returns and sector weights are read from one file, and this is a folder.")
         raise refusal("file-expected", cause, msg("Choose a file."), file=str(path))
-    return read_numbers(open_files(path, "prices")[0])
+    return read_numbers(open_files(path, "prices", read)[0])
 
 
 def _samples_of_returns(

@@ -2,7 +2,8 @@
 
 import datetime as dt
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
+from pathlib import Path
 from statistics import NormalDist
 
 import numpy as np
@@ -10,8 +11,9 @@ import numpy as np
 from engine.backtest.battery import examined
 from engine.backtest.record import Record
 from engine.backtest.results import Backtest, Basis, Day, ReportedBacktest
-from engine.findings import Finding, Severity
+from engine.findings import Finding, InputError, Severity, refusal
 from engine.i18n import Message, msg
+from engine.intake.files import InputFile, open_files
 from engine.market import ReportedSeries
 from engine.values import Dates, Floats
 
@@ -65,6 +67,26 @@ def backtest_reported(
     if results:
         _compare_with_run(dates, var, as_of, model_var, notes)
     return tuple(results), tuple(notes.findings)
+
+
+def open_reported(path: Path, read: Sequence[str] = ()) -> InputFile:
+    if path.is_dir():
+        cause = msg("Reported VaR is read from one file, and this is a folder.")
+        raise refusal("file-expected", cause, msg("Choose a file."), file=str(path))
+    return open_files(path, "reported", read)[0]
+
+
+def backtest_file(
+    file: InputFile, confidence: float, as_of: dt.date | None = None
+) -> tuple[tuple[Backtest, ...], tuple[Finding, ...]]:
+    """The same for a file by itself, outside a run. A file with nothing to test is refused."""
+    from engine.intake.load import read_reported
+
+    series, on_reading = read_reported(file)
+    results, findings = backtest_reported(series, confidence, as_of)
+    if not results:
+        raise InputError(*(f.replace(severity="error") for f in findings if f.severity != "info"))
+    return tuple(one.backtest for one in results), (*on_reading, *findings)
 
 
 def _columns(series: ReportedSeries) -> Iterator[tuple[Basis, Floats]]:

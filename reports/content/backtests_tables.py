@@ -3,10 +3,9 @@
 import datetime as dt
 from collections.abc import Mapping, Sequence
 
-from engine.models.registry import model_title
-
 from engine.backtest.results import Backtest, Breach, Day, League, Outcome, Standing
 from engine.i18n import _
+from engine.models.registry import model_title
 from reports.content.backtests_words import (
     TESTS,
     outcome_cell,
@@ -140,7 +139,8 @@ def exceptions_of(backtest: Backtest) -> list[Day]:
     return [day for day in reversed(backtest.days) if day.exception]
 
 
-def exceptions_table(backtest: Backtest, explanations: Mapping[dt.date, str]) -> Table:
+def exceptions_table(backtest: Backtest, explanations: Mapping[dt.date, str] | None) -> Table:
+    """Without `explanations` there is no column for them."""
     breaches = {breach.date: breach for breach in backtest.breaches}
     drivers = _("The positions with the greatest losses on that day.")
     columns = [
@@ -149,25 +149,29 @@ def exceptions_table(backtest: Backtest, explanations: Mapping[dt.date, str]) ->
         Column(_("VaR"), "money", help=_("The VaR for that day, from the days before it.")),
         Column(_("Loss / VaR"), "number", help=_("How many times the VaR the loss was.")),
         *([Column(_("Driven by"), help=drivers)] if breaches else []),
-        Column(_("Explanation"), help=_("The risk officer's own words.")),
     ]
-    rows = [
+    days = exceptions_of(backtest)
+    rows: list[list[Cell]] = [
         [
             day.date,
             *_loss_cells(day),
             *([_drivers_text(breaches[day.date])] if day.date in breaches else []),
-            explanations.get(day.date or dt.date.min),
         ]
-        for day in exceptions_of(backtest)
+        for day in days
     ]
+    printed = _PRINTED_EXCEPTIONS
+    if explanations is not None:
+        columns.append(Column(_("Explanation"), help=_("The risk officer's own words.")))
+        for number, (row, day) in enumerate(zip(rows, days, strict=True), start=1):
+            row.append(day.date and explanations.get(day.date))
+            # The officer's words are never cut from the signed report.
+            printed = max(printed, number) if row[-1] else printed
     title = _(
         "{subject}: exceptions at {level}",
         subject=subject_of(backtest),
         level=level_text(backtest.confidence),
     )
-    # The officer's words are never cut from the signed report.
-    explained = [number for number, row in enumerate(rows, start=1) if row[-1]]
-    return Table(title, columns, rows, printed_rows=max([_PRINTED_EXCEPTIONS, *explained]))
+    return Table(title, columns, rows, printed_rows=printed)
 
 
 def daily_table(backtests: Sequence[Backtest], title: str) -> Table:
