@@ -209,8 +209,8 @@ def firms_table(firms: Sequence[Outlook], confidence: float) -> Table:
 
 def _range_cell(firm: Outlook) -> Cell:
     if firm.extrapolated:
-        return Status("warning", _("Outside"))
-    return _("Within") if firm.shifted else None
+        return Status("warning", _("Outside range"))
+    return _("Within range") if firm.shifted else None
 
 
 def backtest_blocks(backtest: StrategyBacktest, confidence: float) -> list[Block]:
@@ -224,7 +224,10 @@ def backtest_blocks(backtest: StrategyBacktest, confidence: float) -> list[Block
             _("Kupiec p-value"), "number", 4, _("Under 0.05, the count is too high or too low.")
         ),
         Column(_("Verdict")),
-        Column(_("Sample"), help=_("A test in sample flatters a method that has seen the days.")),
+        Column(
+            _("In or out of sample"),
+            help=_("A test in sample flatters a method that has seen the days."),
+        ),
     )
     rows = [
         (

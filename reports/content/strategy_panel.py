@@ -59,7 +59,7 @@ def round_table(round: RoundResult) -> Table:
             help=_("The standard deviation over the mean: the lower, the more the experts agree."),
         ),
         Column(_("Top marks"), "percent", 0, _("The share of experts who gave the top mark.")),
-        Column(_("Decision")),
+        Column(_("Kept or dropped")),
     )
     rows = [
         (
@@ -165,7 +165,11 @@ def _consistency_table(nodes: Sequence[NodeResult], scale: Scale) -> Table:
 
 def _judgements_table(nodes: Sequence[NodeResult], scale: Scale) -> Table:
     """Every judgement as numbers, for an auditor to work from in the workbook."""
-    titles = [_("Low"), _("Middle"), _("High")] if scale == "triangular" else [_("Judgement")]
+    titles = (
+        [_("Triangle's low"), _("Triangle's middle"), _("Triangle's high")]
+        if scale == "triangular"
+        else [_("Judgement")]
+    )
     columns = (
         *(Column(t) for t in (_("Group"), _("Expert"), _("Factor"), _("Compared with"))),
         *(Column(title, "general") for title in titles),

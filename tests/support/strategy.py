@@ -97,9 +97,8 @@ def made_up_run():
     """The simulated fund's inputs and result, with quick models."""
     from dataclasses import replace
 
-    from engine.intake.load import read_inputs
-
     from engine.intake.files import InputFile
+    from engine.intake.load import read_inputs
     from engine.run import run
 
     example = made_up()
@@ -120,3 +119,21 @@ def fill_in(path, *answers):
             cell.value = answer
     workbook.save(path)
     return path
+
+
+def sheet_of(assessment, path):
+    """Both sets of indicators in one sheet of the user's own, with a row for each firm and year."""
+    factors = sorted({id for firm in assessment.latest.firms for id in firm.values})
+    lines = [["code", "year", *factors]]
+    for indicators in (assessment.earlier, assessment.latest):
+        year = indicators.date.year
+        lines += [[f.id, year, *(f.values.get(id, "") for id in factors)] for f in indicators.firms]
+    path.write_text("".join(",".join(map(str, line)) + "\n" for line in lines), encoding="utf-8")
+    return path
+
+
+def made_up_files(folder):
+    """The simulated fund's holdings, prices and rates, written out."""
+    for name, (_role, data) in made_up().files.items():
+        (folder / name).write_bytes(data)
+    return [folder / name for name in made_up().files]

@@ -48,7 +48,7 @@ class DelphiStep(Step):
 
     def _build_work(self) -> QWidget:
         self.top = Choice(
-            _("Scale"), lambda top: self._rule(top_mark=top, least_mean=round(0.7 * top, 2))
+            _("Rating scale"), lambda top: self._rule(top_mark=top, least_mean=round(0.7 * top, 2))
         )
         self.least_mean = self._threshold(
             _("Keep if the mean is at least"), "least_mean", 1, 10, 0.1
@@ -94,7 +94,7 @@ class DelphiStep(Step):
             self.statistics,
             self._fault,
             row(
-                caption(_("Scale")),
+                caption(_("Rating scale")),
                 self.top,
                 caption(self.least_mean.accessibleName()),
                 self.least_mean,
@@ -232,7 +232,7 @@ class DelphiStep(Step):
                 Field(str(factor.reason), level="good" if factor.decision == "kept" else "warning"),
             )[column - len(experts)]
 
-        columns = [*experts, _("Mean"), _("Variation"), _("Decision")]
+        columns = [*experts, _("Mean"), _("Variation"), _("Kept or dropped")]
         if self.grid.present([str(tree.name(id)) for id in factors], columns, field):
             for place in range(len(experts)):
                 self.grid.setColumnWidth(place, 52)

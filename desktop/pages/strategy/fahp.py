@@ -40,7 +40,9 @@ class FahpStep(Step):
         self._drafts: dict[tuple[str, Pair], str] = {}
         self.answers: dict[Pair, Choice] = {}
         self.expert = Choice(_("Expert"), lambda _expert: self.refresh())
-        self.scale = Choice(_("Scale"), lambda s: self.form.edit(lambda a: a.replace(scale=s)))
+        self.scale = Choice(
+            _("Scale of the judgements"), lambda s: self.form.edit(lambda a: a.replace(scale=s))
+        )
         self.editors.append(self.scale)
         self.groups = QListWidget()
         self.groups.setAccessibleName(_("Groups"))

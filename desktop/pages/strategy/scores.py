@@ -41,8 +41,10 @@ class ScoresStep(Step):
         self.stage = Choice(_("Which indicators"), lambda _stage: self.refresh())
         self.view = Choice(_("Show"), lambda _view: self.refresh())
         self.view.offer([(0, _("Values")), (1, _("Ranking and contributions"))], 0)
-        self.date = DayEdit(_("Dated"), self._redate)
-        self.scaling = Choice(_("Scaling"), lambda s: form.edit(lambda a: a.replace(scaling=s)))
+        self.date = DayEdit(_("Indicators dated"), self._redate)
+        self.scaling = Choice(
+            _("Scaling of the indicators"), lambda s: form.edit(lambda a: a.replace(scaling=s))
+        )
         self.code = QLineEdit(placeholderText=_("A firm's code"))
         self.code.setAccessibleName(self.code.placeholderText())
         self.code.setFixedWidth(150)
@@ -60,7 +62,7 @@ class ScoresStep(Step):
             row(
                 self.stage,
                 self.view,
-                caption(_("Dated")),
+                caption(_("Indicators dated")),
                 self.date,
                 self.scaling,
                 None,

@@ -34,7 +34,7 @@ class _Set:
         self.wanted.setChecked(wanted)
         self.wanted.setEnabled(False)
         self.first, self.last = (
-            Choice(name, lambda _year: None) for name in (_("First year"), _("Last year"))
+            Choice(name, lambda _year: None) for name in (_("From the year"), _("To the year"))
         )
 
     @property
