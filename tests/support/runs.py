@@ -1,11 +1,21 @@
 """Small runs and files for tests of what comes after the engine."""
 
+import os
 from functools import cache
 
 import numpy as np
+import pytest
 
 from desktop.samples import sample_job
 from engine.run import run
+from reports.fonts import chinese_font
+
+#: Names that a workbook, a PDF or a label would take for a formula or for markup.
+AWKWARD = ("=1+1", "<b>x", "A&B", "#N/A", "@SUM(A1)", "000001", "$x^2$", "{name}", "_x0041_")
+
+needs_chinese_font = pytest.mark.skipif(
+    chinese_font() is None and os.environ.get("CI") != "true", reason="needs a Chinese font"
+)
 
 
 @cache
