@@ -33,6 +33,11 @@ class ReportFiles:
     results: bytes = field(repr=False)
     folder: Path | None = None
 
+    @property
+    def is_signed(self) -> bool:
+        """Whether the workbook lists a signature. Quick, since it checks nothing."""
+        return b"_xmlsignatures/sig" in self.xlsx[-(2**16) :]
+
 
 @dataclass(frozen=True)
 class SignedBy:

@@ -38,7 +38,7 @@ def spaced(digest: str) -> str:
 
 def common_name(name: x509.Name) -> str:
     found = _attribute(name, NameOID.COMMON_NAME) or organisation(name)
-    return found or _printable(name.rfc4514_string())
+    return found or printable(name.rfc4514_string())
 
 
 def organisation(name: x509.Name) -> str:
@@ -47,10 +47,10 @@ def organisation(name: x509.Name) -> str:
 
 def _attribute(name: x509.Name, oid: x509.ObjectIdentifier) -> str:
     found = name.get_attributes_for_oid(oid)
-    return _printable(str(found[-1].value)) if found else ""
+    return printable(str(found[-1].value)) if found else ""
 
 
-def _printable(text: str) -> str:
+def printable(text: str) -> str:
     """Control characters in a name could redraw a terminal, or reverse the words beside it."""
     return "".join("?" if unicodedata.category(c).startswith("C") else c for c in text)
 

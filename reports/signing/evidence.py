@@ -6,6 +6,7 @@ import json
 import platform
 from collections.abc import Mapping
 from dataclasses import dataclass
+from functools import cache
 from importlib import metadata
 from typing import TYPE_CHECKING, Literal
 
@@ -175,6 +176,7 @@ def versions() -> dict[str, str]:
     }
 
 
+@cache
 def _version(library: str) -> str:
     try:
         return metadata.version(library)

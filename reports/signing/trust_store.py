@@ -18,10 +18,8 @@ from engine.folders import data_folder
 from engine.i18n import msg
 from reports.signing.trust import Trust
 
-CERTIFICATE_SUFFIXES = (".cer", ".crt", ".pem", ".der", ".p7b")
-LIST_SUFFIX = ".crl"
-
 Choice = x509.Certificate | x509.CertificateRevocationList
+_LIST_SUFFIX = ".crl"
 _LARGEST = 64 * 2**20
 _PEM_LIST = re.compile(rb"-----BEGIN X509 CRL-----.+?-----END X509 CRL-----", re.DOTALL)
 
@@ -66,6 +64,11 @@ def read_revocation_lists(path: Path) -> tuple[x509.CertificateRevocationList, .
         ) from None
 
 
+def read_choices(path: Path) -> tuple[Choice, ...]:
+    is_list = path.suffix.lower() == _LIST_SUFFIX
+    return read_revocation_lists(path) if is_list else read_certificates(path)
+
+
 def store_folder() -> Path:
     return data_folder() / "trusted"
 
@@ -87,11 +90,8 @@ def keep(choice: Choice) -> None:
 
 def forget(choice: Choice) -> None:
     """Remove it from the store, under whatever name it was put there."""
-    is_list = isinstance(choice, x509.CertificateRevocationList)
-    for path in sorted(store_folder().glob("*.crl" if is_list else "*.cer")):
-        held: tuple[Choice, ...] = (
-            read_revocation_lists(path) if is_list else read_certificates(path)
-        )
+    for path in sorted(store_folder().glob(f"*{_place(choice).suffix}")):
+        held = read_choices(path)
         if choice in held:
             for other in (each for each in held if each != choice):
                 keep(other)
@@ -102,5 +102,5 @@ def forget(choice: Choice) -> None:
 
 
 def _place(choice: Choice) -> Path:
-    suffix = ".cer" if isinstance(choice, x509.Certificate) else LIST_SUFFIX
+    suffix = ".cer" if isinstance(choice, x509.Certificate) else _LIST_SUFFIX
     return store_folder() / f"{choice.fingerprint(hashes.SHA256()).hex()}{suffix}"

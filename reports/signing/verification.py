@@ -1,7 +1,7 @@
 """One verdict on a report's files, with the facts behind it. Nothing here uses the network."""
 
 import datetime as dt
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from itertools import combinations
 from typing import Literal
 
@@ -24,9 +24,9 @@ Kind = Literal["pdf", "xlsx", "results"]
 
 @dataclass(frozen=True)
 class Fault:
-    """A way in which a file, or the workspace's log, is not as it was signed."""
+    """A way in which a file is not as it was signed."""
 
-    kind: Kind | Literal["log"]
+    kind: Kind
     code: str
     message: Message
 
@@ -50,14 +50,14 @@ class Signature:
 
 @dataclass(frozen=True)
 class Verification:
-    """`digests` has the SHA-256 of each file that was there; `unchecked`, any that nothing covers.
+    """`files` holds those that were there, and `digests` their SHA-256.
 
     `evidence` is None unless the PDF is there and unaltered. `label` comes from the evidence, or
     else from the workbook. `missing` holds the roles that should have signed a file and have not.
     """
 
+    files: dict[Kind, bytes] = field(repr=False)
     digests: dict[Kind, str]
-    unchecked: tuple[Kind, ...]
     label: Label | None
     evidence: Evidence | None
     signatures: tuple[Signature, ...]
@@ -117,9 +117,10 @@ def verify_files(
     check.compare_results(results)
     check.compare_signers()
     given: dict[Kind, bytes | None] = {"pdf": pdf, "xlsx": xlsx, "results": results}
+    files = {kind: data for kind, data in given.items() if data is not None}
     return Verification(
-        digests={kind: sha256(data) for kind, data in given.items() if data is not None},
-        unchecked=("results",) if results is not None and check.evidence is None else (),
+        files=files,
+        digests={kind: sha256(data) for kind, data in files.items()},
         label=check.label,
         evidence=check.evidence,
         signatures=tuple(

@@ -1,0 +1,1 @@
+"""Signing and auditing for the window and the commands."""
