@@ -8,11 +8,12 @@ from pathlib import Path
 
 from desktop.cli.job import Job, read_previous
 from desktop.cli.settings_file import load_settings, with_flags
+from engine.files import read_bytes
 from engine.findings import Finding, InputError, refusal
 from engine.i18n import Message, msg
 from engine.inputs import Role
-from engine.intake.files import open_files
-from engine.intake.load import read_records
+from engine.intake.files import InputFile, open_files
+from engine.intake.load import read_cells
 from engine.settings import Settings
 from engine.strategy.assessment import load_assessment
 
@@ -44,6 +45,7 @@ _ROLES: dict[str, Role] = {
 _SETTINGS = {"as-of": "as_of", "base-currency": "base_currency", "nav": "nav"}
 _DEVICE = re.compile(r"(con|prn|aux|nul|com\d|lpt\d)(\.|$)", re.IGNORECASE)
 _LONGEST_FOLDER = 80
+_LARGEST = 16 * 2**20
 
 
 @dataclass(frozen=True)
@@ -106,14 +108,12 @@ class Fund:
 
 def read_funds(path: Path) -> list[Fund]:
     """Raises `InputError` if the list as a whole is unusable. A bad row only gets a `fault`."""
-    records = read_records(open_files(path, "holdings")[0])
-    headers = _columns_of(records.names, path)
-    texts = {column: records.texts(header) for column, header in headers.items()}
+    rows = _rows_from_header(path)
+    columns = _columns_of([row for _number, row in rows], path)
     funds: list[Fund] = []
     taken: dict[str, int] = {}
-    for index, row in enumerate(records.rows):
-        cells = {column: text for column in texts if (text := texts[column][index].strip())}
-        fund = Fund(path, int(row), cells)
+    for number, row in rows[1:]:
+        fund = Fund(path, number, {name: row[at] for name, at in columns.items() if row[at]})
         first = taken.setdefault(
             unicodedata.normalize("NFC", fund.folder_name).casefold(), fund.row
         )
@@ -145,20 +145,36 @@ def job_of(fund: Fund, shared: Shared) -> tuple[Job, tuple[Finding, ...]]:
     return job, findings
 
 
-def _columns_of(headers: Sequence[str], path: Path) -> dict[str, str]:
-    known = {name: column for column, names in COLUMNS.items() for name in (column, *names)}
+def _rows_from_header(path: Path) -> list[tuple[int, list[str]]]:
+    """Every row that is not blank, with its number, of the first sheet that has a header."""
+    for sheet in read_cells(InputFile("holdings", path.name, read_bytes(path, _LARGEST))).values():
+        rows = [(number, [cell.strip() for cell in row]) for number, row in enumerate(sheet, 1)]
+        for number, row in rows:
+            if {"fund", "holdings"} <= set(map(_column_named, row)):
+                return [each for each in rows[number - 1 :] if any(each[1])]
+    cause = msg("The list has no header with the columns “fund” and “holdings”.")
+    raise refusal("batch-column", cause, msg("Add a header above the funds."), file=str(path))
+
+
+def _column_named(header: str) -> str | None:
+    name = re.sub(r"[\s_]+", "-", header.casefold())
+    return next((column for column, others in COLUMNS.items() if name in (column, *others)), None)
+
+
+def _columns_of(rows: Sequence[Sequence[str]], path: Path) -> dict[str, int]:
+    """A column that is not understood is refused, since it may be a setting that is misspelt."""
     remedy = msg("The columns of a list are: {names}.", names=", ".join(COLUMNS))
-    found: dict[str, str] = {}
-    for header in headers:
-        column = known.get(re.sub(r"[\s_]+", "-", header.strip().casefold()))
+    found: dict[str, int] = {}
+    for at, header in enumerate(rows[0]):
+        if not any(row[at] for row in rows):
+            continue
+        column = _column_named(header)
         if column is None or column in found:
             cause = msg("This column is not known, or it is there twice.")
-            raise refusal("batch-column", cause, remedy, file=str(path), column=header)
-        found[column] = header
-    for column in ("fund", "holdings"):
-        if column not in found:
-            cause = msg("The list has no column “{name}”.", name=column)
-            raise refusal("batch-column", cause, remedy, file=str(path))
+            raise refusal(
+                "batch-column", cause, remedy, file=str(path), column=header or str(at + 1)
+            )
+        found[column] = at
     return found
 
 

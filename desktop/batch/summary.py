@@ -8,7 +8,7 @@ from desktop.workspace.content import basis_text
 from engine.i18n import _
 from reports.content.backtests_words import zone_cell
 from reports.content.blocks import Cell, Column, Missing, Status, Table
-from reports.content.rules import standing_status
+from reports.content.rules import status_of
 
 _MOST_FINDINGS = 3
 _PRINTED_COLUMNS = (0, 1, 2, 3, 5, 9, 10)
@@ -75,7 +75,7 @@ def _status(outcome: Outcome) -> Status:
 def _limits(outcome: Outcome) -> Status:
     if outcome.limits is None:
         return Status("neutral", _("None set"))
-    return standing_status(outcome.limits)
+    return status_of(outcome.limits)
 
 
 def _attention(outcome: Outcome) -> str | None:

@@ -11,10 +11,11 @@ from reports.export import ReportFiles, read_report
 def keep_countersigned(workspace: Workspace, path: Path) -> ReportFiles:
     """Store and log the report at `path`, if it is one from here with signatures added."""
     files = read_report(path)
-    signed_here = {run.run_id for run in workspace.past_runs() if run.signed}
-    stored = workspace.load_report(files.run_id).pdf if files.run_id in signed_here else None
+    run = next((run for run in workspace.past_runs() if run.run_id == files.run_id), None)
     # A countersignature is appended to the PDF, and leaves every earlier byte in place.
-    if stored is None or not files.pdf.startswith(stored):
+    if run is None or (
+        run.signed and not files.pdf.startswith(workspace.load_report(run.run_id).pdf)
+    ):
         raise refusal(
             "report-foreign",
             msg("This is not a later copy of a report that was signed from this workspace."),

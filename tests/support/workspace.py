@@ -89,3 +89,19 @@ def full_disk(monkeypatch, path, room=0):
 
     monkeypatch.setattr(database, "connect", limited)
     return full.clear
+
+
+def choose_in_file_menu(window, text):
+    """Trigger the File menu's one enabled entry that begins so."""
+    window.file_menu.aboutToShow.emit()
+    entries = window.file_menu.actions()
+    (action,) = (each for each in entries if each.text().replace("&", "").startswith(text))
+    assert action.isEnabled()
+    action.trigger()
+
+
+def answer(monkeypatch, **answers):
+    """Have the file dialogs and confirmations of these names give these answers."""
+    for name, value in answers.items():
+        module = "desktop.files.questions" if name == "ask_to_save" else "desktop.widgets.dialogs"
+        monkeypatch.setattr(f"{module}.{name}", lambda *_a, value=value, **_k: value)
