@@ -1,8 +1,9 @@
 """Each position's share of VaR and of ES: Euler contributions that add up to one.
 
-For `normal` the share is cov(position, portfolio) / var(portfolio). For any other model it is the
-position's part in the portfolio's loss on the days around the quantile (VaR) or beyond it (ES),
-after each day is rescaled to today's volatility where the model has one.
+For `normal` the share is cov(position, portfolio) / var(portfolio), and for `ewma` the same with
+its weights on the days. For any other model it is the position's part in the portfolio's loss on
+the days around the quantile (VaR) or beyond it (ES), after each day is rescaled to today's
+volatility where the model has one.
 """
 
 import math
@@ -22,6 +23,10 @@ _ROUNDING = 1e-12
 
 _BY_COVARIANCE = msg(
     "Components follow each position's covariance with the portfolio, and add up to the total."
+)
+_BY_RECENT_COVARIANCE = msg(
+    "Components follow each position's exponentially weighted covariance with the portfolio, and "
+    "add up to the total."
 )
 _BY_DAYS = msg(
     "Components are each position's mean loss on the days around the quantile (VaR) or beyond it "
@@ -56,6 +61,9 @@ def shares_of(subject: Subject) -> Shares:
         parts = (weights * scales) @ table
         return parts / parts.sum()
 
+    if subject.model.id == "ewma":
+        recent = split(_decaying(len(pnl), subject.fit.parameters["decay"]) * pnl)
+        return Shares(recent, recent, scales, _BY_RECENT_COVARIANCE)
     rate = 1 - subject.level.confidence
     ranks = np.argsort(np.argsort(pnl, kind="stable")).astype(float)
     around, beyond = around_quantile(ranks, rate), beyond_quantile(ranks, rate)
@@ -81,8 +89,13 @@ def beyond_quantile(ranks: Floats, rate: float) -> Floats:
     return weights / weights.sum()
 
 
+def _decaying(days: int, decay: float) -> Floats:
+    """Each day's weight in a variance that starts from the window's mean square."""
+    return (1 - decay) * decay ** np.arange(days)[::-1] + decay**days / days
+
+
 def _scales(subject: Subject) -> Floats:
     volatility, days = subject.fit.volatility, len(subject.dates)
-    if volatility is None or subject.model.id == "normal" or volatility.min() <= 0:
+    if volatility is None or subject.model.id == "ewma" or volatility.min() <= 0:
         return np.ones(days)
     return (volatility[-1] / volatility[:-1])[-days:]

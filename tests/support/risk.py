@@ -5,9 +5,14 @@ import csv
 import numpy as np
 
 from engine.holdings import Holdings, Position
+from engine.inputs import Inputs
 from engine.market import PriceSeries, RateSeries
+from engine.models.registry import build_model
+from engine.portfolio.subject import Subject
 from engine.portfolio.valuation import build_book
 from engine.quality.prepared import Prepared
+from engine.regulation.regimes import apply_regime
+from engine.risk import measure
 from engine.settings import Settings
 
 
@@ -73,6 +78,29 @@ def prepared(positions, prices, rates=(), *, as_of=None, excluded=(), **holdings
 
 def book_of(positions, prices, rates=(), settings=None, **more):
     return build_book(prepared(positions, prices, rates, **more), settings or Settings(), 1)
+
+
+def subject_of(positions, prices, rates=(), model="historical", settings=None, **more):
+    """`settings` is a dict of fields of `Settings`; the horizon is one day unless it says so."""
+    chosen = apply_regime(Settings(**{"models": (model,), "horizons": (1,), **(settings or {})}))
+    ready = prepared(positions, prices, rates, **more)
+    book = build_book(ready, chosen, 1)
+    official = build_model(model, chosen.model_options.get(model))
+    return Subject(ready, book, official, measure(book, [official], chosen), chosen)
+
+
+def returns_of(prices, id):
+    close = next(each.close for each in prices if each.id == id)
+    return close[1:] / close[:-1] - 1
+
+
+def historical_var(pnl, confidence=0.99):
+    return -np.percentile(pnl[-250:], 100 * (1 - confidence))
+
+
+def inputs_of(positions, prices, rates=(), previous=None, **holdings):
+    stated = Holdings(positions=tuple(positions), **{"currency": "CNY", **holdings})
+    return Inputs(stated, tuple(prices), tuple(rates), previous=previous)
 
 
 def codes(findings):

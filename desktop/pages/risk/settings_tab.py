@@ -83,8 +83,8 @@ class GeneralSettings(QWidget):
         self.confidences = form.add(
             "confidences", _("Confidence in percent"), Numbers(usual, 100, percents), first
         )
-        usual = ("1, 10", "1", "10, 1", "20, 1", "1, 5, 10, 20")
-        self.horizons = form.add("horizons", _("Horizon in days"), Numbers(usual, 1, days), first)
+        spans = ("1, 10", "1", "10, 1", "20, 1", "1, 5, 10, 20")
+        self.horizons = form.add("horizons", _("Horizon in days"), Numbers(spans, 1, days), first)
         self.days = form.add(
             "window",
             _("Window in days"),
