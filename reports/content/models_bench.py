@@ -10,6 +10,7 @@ from engine.models.bench.results import Coverage, Examination, NextFigure
 from engine.models.registry import model_title
 from reports.content import models_terms as terms
 from reports.content.blocks import (
+    Amount,
     Block,
     Cell,
     Column,
@@ -20,6 +21,8 @@ from reports.content.blocks import (
     Section,
     Status,
     Table,
+    Tile,
+    Tiles,
 )
 from reports.content.findings import findings_table
 from reports.content.formats import days_text, level_text
@@ -64,9 +67,39 @@ def span_of(one: Examination) -> str:
     )
 
 
+def headline(one: Examination) -> Tiles | Notice:
+    """The first forecast, how often that level was exceeded, and whether the fit is sound."""
+    if one.estimates is None:
+        return Notice(
+            "bad",
+            _("{model} gives no figure. {reason}", model=model_title(one.model), reason=one.reason),
+        )
+    figure = one.risk[0]
+    label = _(
+        "VaR {level}, {days}", level=level_text(figure.confidence), days=days_text(figure.horizon)
+    )
+    var = Missing(str(figure.reason)) if figure.var is None else Amount(figure.var / 100, "percent")
+    es = "" if figure.es is None else _("ES {share:.2f}%", share=figure.es)
+    tiles = [Tile(label, var, es, _("The forecast after the estimation span, in percent."))]
+    if spans := [c for c in one.coverage if c.confidence == figure.confidence]:
+        c = spans[-1]
+        count = _("{count:,} exceptions in {days:,} days", count=c.exceptions, days=c.observations)
+        about = _("In sample the model has seen the days; out of sample it has not.")
+        tiles.append(Tile(_span_name(c), Amount(c.failure_rate, "percent"), count, about))
+    days = _("{days:,} days", days=one.estimates.observations)
+    about = _("Whether the search for the best estimates came to rest.")
+    tiles.append(Tile(_("Converged"), terms.convergence(one.estimates.converged), days, about))
+    if test := one.estimates.residual_diagnostics.get("arch_lm"):
+        clean = terms.reading("arch_lm", test, of_residuals=True).level == "good"
+        left = Status("good", _("No")) if clean else Status("warning", _("Yes"))
+        about = _("Whether the model has left any clustering, by ARCH-LM.")
+        tiles.append(Tile(_("Clustering left"), left, f"ARCH-LM p = {test.p_value:.3f}", about))
+    return Tiles(tiles)
+
+
 def estimate_blocks(one: Examination) -> list[Block]:
     if one.estimates is None:
-        return [Notice("bad", _("No figure: {reason}", reason=one.reason))]
+        return [Paragraph(_("No figure: {reason}", reason=one.reason))]
     with_loss = one.estimates.loss is not None
     fit = Table(_("Fit"), terms.fit_columns(with_loss), [terms.fit_cells(one.estimates, with_loss)])
     tables = [estimates_table([one]), fit, forecast_table([one]), coverage_table([one])]
@@ -119,7 +152,7 @@ def forecast_table(examined: Sequence[Examination]) -> Table:
             terms.or_missing(figure.var, figure.reason),
             terms.or_missing(figure.es, figure.reason),
             *([figure.long_run_var, figure.short_run_var, share] if split else []),
-            figure.method and str(figure.method),
+            str(figure.method or ""),
         ]
 
     columns = [
