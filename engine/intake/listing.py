@@ -1,0 +1,388 @@
+"""Finding the tables that list positions, and what each of their columns is."""
+
+from dataclasses import dataclass, field
+from itertools import combinations
+
+import numpy as np
+
+from engine.findings import InputError
+from engine.i18n import msg
+from engine.intake.choices import EVERY_SHEET
+from engine.intake.dates import readings_of
+from engine.intake.grid import Grid, letter_of
+from engine.intake.headers import Header, header_of, stacked_header
+from engine.intake.identifiers import looks_like_code, tidy_id
+from engine.intake.numbers import is_number
+from engine.intake.reading import Reading, listed
+from engine.intake.records import no_rows
+from engine.intake.table import Table
+from engine.intake.vocabulary import currency_of, is_missing, is_one_of
+
+VALUE_FIELDS = ("base_value", "market_value", "local_value")
+AMOUNTS = (*VALUE_FIELDS, "quantity", "weight", "notional")
+LABELS = ("account_code", "id", "name")
+_MOST_CELLS = 20_000_000
+_HEAD_ROWS = 100
+
+
+@dataclass
+class Listing:
+    """A table of positions. `fields` has each field's columns, the likeliest first."""
+
+    table: Table
+    headers: list[Header]
+    fields: dict[str, list[int]] = field(default_factory=dict)
+
+    def __post_init__(self) -> None:
+        stated = [header.field for header in self.headers]
+        if stated.count("name") > 1 or {"delta", "duration", "multiplier"} & set(stated):
+            for column, name in enumerate(self.table.names):
+                if is_one_of(name, "labels", "name_or_underlying"):
+                    self.headers[column] = Header("underlying", rank=100)
+        self.headers = [self.table.with_choice(c, each) for c, each in enumerate(self.headers)]
+        for column, header in sorted(enumerate(self.headers), key=lambda pair: pair[1].rank):
+            if header.field and (header.field in AMOUNTS or self.table.sample(column)):
+                self.fields.setdefault(header.field, []).append(column)
+
+    def column(self, *fields: str) -> int | None:
+        """The likeliest column of the first of these fields that has one."""
+        return next((self.fields[each][0] for each in fields if each in self.fields), None)
+
+    def assign(self, column: int, name: str) -> None:
+        self.headers[column] = Header(name, percent=self.headers[column].percent)
+        self.fields[name] = [column]
+
+    @property
+    def merit(self) -> tuple[bool, bool, int, int]:
+        """A list of trades has quantities too, but is no list of positions."""
+        valued = self.column(*VALUE_FIELDS) is not None
+        known = len(self.fields.keys() & {*AMOUNTS, *LABELS, "price"})
+        return "trade" not in self.fields, valued, known, len(self.table.rows)
+
+    def labels(self) -> set[str]:
+        column = self.column(*LABELS)
+        texts = set() if column is None else set(self.table.texts(column))
+        return {
+            text
+            for text in texts
+            if not is_missing(text) and not is_one_of(text, "labels", "total")
+        }
+
+
+def find_listings(reading: Reading) -> list[Listing]:
+    """The tables that together are the portfolio."""
+    grids = reading.grids()
+    by_sheet = {grid.name: found for grid in grids if (found := _headed(reading, grid))}
+    if by_sheet:
+        listings = [
+            each for found in _sheets(reading, by_sheet) for each in _tables(reading, found)
+        ]
+    else:
+        listings = [_unrecognised(reading, max(grids, key=lambda grid: int(grid.filled.sum())))]
+    reading.tables[:] = [each.table for each in listings]
+    for listing in listings:
+        listing.table.roles = {c[0]: name for name, c in listing.fields.items()}
+        _complete(listing)
+    listings[0].table.note_unused_choices()
+    return listings
+
+
+def _headers(reading: Reading, rows: list[list[str]]) -> list[Header]:
+    upper = list(rows[0])
+    for column in range(1, len(upper) if len(rows) > 1 else 0):
+        if not upper[column] and rows[1][column] and rows[1][column - 1]:
+            upper[column] = upper[column - 1]
+    chosen = reading.choices.columns
+    headers = []
+    for texts in zip(upper, *rows[1:], strict=True):
+        header = stacked_header(list(dict.fromkeys(texts)), "holdings")
+        role = next((chosen[text] for text in texts if text in chosen), None)
+        headers.append(
+            Header(role, -1, header.power, header.percent, header.currency) if role else header
+        )
+    return headers
+
+
+def _score(headers: list[Header]) -> int:
+    """0 unless there is something to name a position by, and something to size it by."""
+    fields = {header.field for header in headers} - {None, "ignore"}
+    return len(fields) if fields & set(LABELS) and fields & set(AMOUNTS) else 0
+
+
+def _headed(reading: Reading, grid: Grid) -> list[Listing]:
+    """The tables under a header that is recognised."""
+    filled = np.flatnonzero(grid.filled)
+    if reading.choices.header_row is not None or grid.height * grid.width > _MOST_CELLS:
+        return []
+    worded = {}
+    for row in filled[grid.filled[filled] > 1].tolist():
+        if not any(cell and is_number(cell) for cell in grid.row(row)):
+            worded[row] = grid.texts(row)
+    starts: list[tuple[list[int], list[Header]]] = []
+    for row, cells in worded.items():
+        if starts and row in starts[-1][0]:
+            continue
+        rows, headers = [row], _headers(reading, [cells])
+        if (lower := worded.get(row + 1)) is not None:
+            stacked = _headers(reading, [cells, lower])
+            adds = _score(stacked) >= _score(headers) and stacked != headers
+            if adds and _score(stacked) > _score(_headers(reading, [lower])):
+                rows, headers = [row, row + 1], stacked
+        if _score(headers) or (starts and _is_other_header(cells, starts[-1][1])):
+            starts.append((rows, headers))
+    return _cut(reading, grid, starts)
+
+
+def _is_other_header(cells: list[str], current: list[Header]) -> bool:
+    """The header of a table of something else, which ends the one before it."""
+    known = sum(header_of(cell, "holdings").field is not None for cell in cells)
+    pairs = zip(current, cells, strict=True)
+    over_amounts = any(header.field in AMOUNTS and not is_missing(cell) for header, cell in pairs)
+    return known >= 3 or (known == 2 and over_amounts)
+
+
+def _cut(
+    reading: Reading, grid: Grid, starts: list[tuple[list[int], list[Header]]]
+) -> list[Listing]:
+    filled = np.flatnonzero(grid.filled)
+    listings, titled_from = [], 0
+    for index, (rows, headers) in enumerate(starts):
+        stop = starts[index + 1][0][0] if index + 1 < len(starts) else grid.height
+        body = filled[(filled > rows[-1]) & (filled < stop)]
+        above = filled[(filled >= titled_from) & (filled < rows[0])]
+        # A lone cell just above the next header is that table's title.
+        titled = (
+            index + 1 < len(starts)
+            and len(body)
+            and grid.filled[body[-1]] == 1
+            and body[-1] == stop - 1
+        )
+        body, titled_from = (body[:-1], stop - 1) if titled else (body, stop)
+        if _score(headers) and len(body):
+            table = Table(reading, grid, rows, body)
+            table.titles = [grid.texts(row) for row in above[-_HEAD_ROWS:].tolist()]
+            listings.append(Listing(table, headers))
+        elif not _score(headers) and len(body):
+            cause = msg("The table that starts here lists no positions, and was left out.")
+            reading.note(
+                "table-skipped",
+                "warning",
+                cause,
+                msg("Check that it holds none."),
+                sheet=grid.name,
+                row=rows[0] + 1,
+            )
+        elif _score(headers):
+            titled_from = int(above[0]) if len(above) else titled_from
+    return listings
+
+
+def _sheets(reading: Reading, by_sheet: dict[str | None, list[Listing]]) -> list[list[Listing]]:
+    if len(by_sheet) == 1 or reading.choices.sheet == EVERY_SHEET:
+        return list(by_sheet.values())
+    names = [name or "" for name, found in by_sheet.items() if any(each.merit[0] for each in found)]
+    named = [name for name in names if is_one_of(name, "labels", "holdings_sheet")]
+    if len(likely := named or names) == 1:
+        others = listed([name for name in by_sheet if name != likely[0]])
+        cause = msg(
+            "The sheet {name} was read as the holdings. Left out: {others}.",
+            name=likely[0],
+            others=others,
+        )
+        reading.note(
+            "sheet-guessed", "warning", cause, reading.settle("sheet=NAME", f"sheet={EVERY_SHEET}")
+        )
+        return [by_sheet[likely[0]]]
+    reading.tables += [each.table for found in by_sheet.values() for each in found]
+    cause = msg(
+        "Several sheets list positions: {names}. Choose one, or all of them together.",
+        names=listed(list(by_sheet)),
+    )
+    raise reading.refusal(
+        "sheet-ambiguous", cause, reading.settle("sheet=NAME", f"sheet={EVERY_SHEET}")
+    )
+
+
+def _tables(reading: Reading, found: list[Listing]) -> list[Listing]:
+    """The best table, those like it, and those that add other instruments."""
+    best = max(found, key=lambda listing: listing.merit)
+    taken = [each for each in found if each.headers == best.headers]
+    seen = set().union(*(each.labels() for each in taken)) if len(found) > len(taken) else set()
+    for each in found:
+        if any(each is other for other in taken):
+            continue
+        if each.merit[0] and each.merit[1] == best.merit[1] and not seen & each.labels():
+            taken.append(each)
+            seen |= each.labels()
+        else:
+            cause = msg(
+                "The table that starts here lists trades, or repeats positions, and was left out."
+            )
+            remedy = reading.settle("header-row=NUMBER")
+            reading.note(
+                "table-skipped",
+                "warning",
+                cause,
+                remedy,
+                sheet=each.table.grid.name,
+                row=each.table.header_rows[0] + 1,
+            )
+    taken.sort(key=lambda listing: listing.table.header_rows)
+    if len(taken) > 1:
+        rows = listed([each.table.header_rows[0] + 1 for each in taken])
+        repeats = any(
+            a.labels() & b.labels()
+            for a, b in combinations(taken[:20], 2)
+            if not _cash_only(a.labels() & b.labels())
+        )
+        cause = msg("The tables that start in rows {rows} are added together.", rows=rows)
+        remedy = msg("If they are different days or funds, keep one of them in the file.")
+        reading.note(
+            "tables-joined",
+            "warning" if repeats else "info",
+            cause,
+            remedy,
+            sheet=best.table.grid.name,
+        )
+    return taken
+
+
+def _cash_only(labels: set[str]) -> bool:
+    return not any(map(looks_like_code, labels))
+
+
+def _unrecognised(reading: Reading, grid: Grid) -> Listing:
+    """The table under the chosen header, under unknown names, or without a header."""
+    filled = np.flatnonzero(grid.filled)
+    head = {row: grid.texts(row) for row in filled[:_HEAD_ROWS].tolist()}
+    full = [row for row, cells in head.items() if sum(map(bool, cells)) > 1] or list(head)
+    chosen = reading.choices.header_row
+    if chosen is None:
+        widest = max(sum(map(bool, head[row])) for row in full)
+        full = [row for row in full if 2 * sum(map(bool, head[row])) > widest]
+        first = next((row for row in full if any(map(is_number, head[row]))), None)
+        above = [row for row in full if first is None or row < first]
+        chosen = (above[0 if first is None else -1] + 1) if above else 0
+    header = [chosen - 1] if 0 < chosen <= grid.height else []
+    start = chosen or (full[0] if full else 0)
+    table = Table(reading, grid, header, filled[filled >= start])
+    table.titles = [cells for row, cells in head.items() if row < start - len(header)]
+    reading.tables.append(table)
+    if not len(table.rows):
+        raise no_rows(reading)
+    return Listing(table, _headers(reading, table.stack) if header else [Header()] * grid.width)
+
+
+def _complete(listing: Listing) -> None:
+    """Works out from the cells what the headers leave open, or asks."""
+    table = listing.table
+    free = [
+        c
+        for c, header in enumerate(listing.headers[:_HEAD_ROWS])
+        if header.field is None and table.sample(c)
+    ]
+    guessed: dict[str, int] = {}
+    if listing.column(*LABELS) is None and (column := _id_column(table, free)) is not None:
+        guessed["id"] = column
+    numeric = [c for c in free if table.is_numeric(c) and c != guessed.get("id")]
+    if listing.column(*AMOUNTS) is None:
+        guessed.update(_by_arithmetic(table, numeric))
+    if not table.stack:
+        texts = [
+            c
+            for c in free
+            if c not in numeric and c != guessed.get("id") and not readings_of(table.sample(c)[0])
+        ]
+        coined = [c for c in texts if all(currency_of(cell) for cell in table.sample(c))]
+        named = [
+            c
+            for c in texts
+            if c not in coined and len(set(table.sample(c))) == len(table.sample(c))
+        ]
+        guessed.update(
+            {
+                key: found[0]
+                for key, found in (("currency", coined), ("name", named))
+                if found and key not in listing.fields
+            }
+        )
+    for name, column in guessed.items():
+        listing.assign(column, name)
+        table.roles[column] = name
+    if listing.column(*LABELS) is None or listing.column(*AMOUNTS) is None:
+        raise _missing(listing)
+    if guessed:
+        flags = [
+            f"{name.replace('_', '-')}={letter_of(column)}" for name, column in guessed.items()
+        ]
+        cause = msg(
+            "The headers do not say what these columns are. From their cells: {roles}.",
+            roles=", ".join(flags),
+        )
+        table.reading.note(
+            "column-guessed",
+            "warning",
+            cause,
+            table.reading.settle("quantity=HEADER"),
+            **table.place(),
+        )
+
+
+def _id_column(table: Table, free: list[int]) -> int | None:
+    for column in free:
+        sample = [tidy_id(cell) for cell in table.sample(column)]
+        counts = sample[:3] in (["0", "1", "2"], ["1", "2", "3"])
+        coded = sum(
+            looks_like_code(c) and not readings_of(c) and (c.isdecimal() or not is_number(c))
+            for c in sample
+        )
+        if not counts and 2 * coded > len(sample) and 2 * len(set(sample)) > len(sample):
+            return column
+    return next(
+        (c for c in free if not table.is_numeric(c) and not readings_of(table.sample(c)[0])), None
+    )
+
+
+def _by_arithmetic(table: Table, numeric: list[int]) -> dict[str, int]:
+    """Two columns whose product is a third are quantity, price and value; the whole one counts."""
+    if not 3 <= len(numeric) <= 12:
+        return {}
+    values = {column: table.lenient_numbers(column)[0][:_HEAD_ROWS] for column in numeric}
+    found = []
+    for first, second in combinations(numeric, 2):
+        product = values[first] * values[second]
+        whole = [c for c in (first, second) if np.all(np.nan_to_num(values[c]) % 1 == 0)]
+        for third in set(numeric) - {first, second}:
+            agree = np.isclose(product, values[third], rtol=1e-3)[~np.isnan(product)]
+            if len(whole) == 1 and len(agree) and agree.mean() > 0.8:
+                found.append(
+                    {
+                        "quantity": whole[0],
+                        "price": first + second - whole[0],
+                        "market_value": third,
+                    }
+                )
+    # With a cost price and a cost beside them, nothing says which product is the market's.
+    return found[0] if len(found) == 1 else {}
+
+
+def _missing(listing: Listing) -> InputError:
+    table = listing.table
+    names = listed([table.names[c] for c in range(min(table.grid.width, 20)) if table.sample(c)])
+    if listing.column(*LABELS) is None:
+        cause = msg(
+            "No column of instrument codes or names was recognised among: {names}.", names=names
+        )
+        remedy = table.reading.settle("id=HEADER")
+    else:
+        cause = msg(
+            "No column of quantities, market values or weights was recognised among: {names}.",
+            names=names,
+        )
+        remedy = table.reading.settle("quantity=HEADER", "market-value=HEADER", "weight=HEADER")
+    if not table.stack:
+        cause = msg(
+            "The table has no header, so its columns go by their letters. {cause}", cause=cause
+        )
+    row = table.header_rows[0] + 1 if table.header_rows else None
+    return table.reading.refusal("column-missing", cause, remedy, sheet=table.grid.name, row=row)

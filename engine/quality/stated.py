@@ -1,0 +1,132 @@
+"""Questioning what the holdings state: their date, their currency and their values."""
+
+import datetime as dt
+from collections.abc import Sequence
+
+from engine.findings import Finding
+from engine.holdings import Holdings, Position
+from engine.i18n import msg
+from engine.intake.amounts import FUND_CURRENCY
+from engine.intake.choices import settle_with
+from engine.intake.holdings import MISMATCH_REMEDY, mismatch
+from engine.market import PriceSeries
+from engine.portfolio.currencies import Currencies, major
+from engine.quality.docket import Docket
+
+#: The holdings may have been valued at another hour or by another vendor.
+_TOLERANCE = 0.05
+
+
+def in_fund_currency(holdings: Holdings, base: str | None, docket: Docket) -> Holdings:
+    """Names the currency of values that are in the fund's own, where the file did not."""
+    if not any(each.value_currency == FUND_CURRENCY for each in holdings.positions):
+        return holdings
+    held = {major(each.currency) for each in holdings.positions if each.currency}
+    currency = holdings.currency or base or (held.pop() if len(held) == 1 else None)
+    remedy = settle_with("holdings", "values-in=CODE")
+    if currency is None and held:
+        cause = msg("The market values are in the fund's currency, which the file does not name.")
+        docket.add(
+            Finding(
+                code="fund-currency",
+                severity="error",
+                message=cause,
+                remedy=remedy,
+                file=holdings.file,
+            )
+        )
+    elif currency and not holdings.currency:
+        cause = msg(
+            "The market values are in the fund's currency, which is taken to be {currency}.",
+            currency=currency,
+        )
+        docket.add(
+            Finding(
+                code="fund-currency",
+                severity="warning",
+                message=cause,
+                remedy=remedy,
+                file=holdings.file,
+            )
+        )
+    positions = (
+        p.replace(value_currency=currency) if p.value_currency == FUND_CURRENCY else p
+        for p in holdings.positions
+    )
+    return holdings.replace(positions=tuple(positions), currency=currency)
+
+
+def date_findings(holdings: Holdings, as_of: dt.date) -> list[Finding]:
+    if holdings.as_of in (None, as_of):
+        return []
+    cause = msg(
+        "The holdings are dated {stated}, but the as-of date is {date}.",
+        stated=holdings.as_of,
+        date=as_of,
+    )
+    remedy = msg("Load the holdings of the as-of date, or change that date.")
+    return [
+        Finding(
+            code="holdings-date",
+            severity="warning",
+            message=cause,
+            remedy=remedy,
+            file=holdings.file,
+            date=as_of,
+        )
+    ]
+
+
+def checked_values(
+    holdings: Holdings,
+    own: Sequence[PriceSeries | None],
+    currencies: Currencies,
+    as_of: dt.date,
+    docket: Docket,
+) -> Holdings:
+    """A decision on a value holds for one as-of date, since next month's is another value."""
+    positions = []
+    for position, series in zip(holdings.positions, own, strict=True):
+        finding = mismatch(position, holdings.file) or _against_close(
+            position, series, currencies, holdings
+        )
+        if finding and docket.adjustment(finding := finding.replace(date=as_of)):
+            docket.settle(finding, msg("It is valued at quantity × price instead."))
+            position = position.replace(market_value=None)
+        positions.append(position)
+    return holdings.model_copy(update={"positions": tuple(positions)})
+
+
+def _against_close(
+    position: Position, series: PriceSeries | None, currencies: Currencies, holdings: Holdings
+) -> Finding | None:
+    value = position.market_value
+    if series is None or series.kind != "price" or series.close_is_adjusted or value is None:
+        return None
+    if position.kind not in ("security", "money_fund") or position.quantity is None:
+        return None
+    priced = series.currency or position.currency or position.value_currency or currencies.base
+    valued = position.value_currency or position.currency or priced
+    if priced != valued and not (currencies.knows(priced) and currencies.knows(valued)):
+        return None
+    rate = 1.0 if priced == valued else currencies.spot(priced) / currencies.spot(valued)
+    product = position.quantity * (position.multiplier or 1) * float(series.close[-1]) * rate
+    if abs(abs(product) - abs(value)) <= _TOLERANCE * abs(value) + 1:
+        return None
+    cause = msg(
+        "{id}: quantity × the close of {date} is {product:,.2f}, but the stated value is "
+        "{value:,.2f}.",
+        id=position.id,
+        date=series.dates[-1],
+        product=product,
+        value=value,
+    )
+    return Finding(
+        code="value-mismatch",
+        severity="warning",
+        message=cause,
+        remedy=MISMATCH_REMEDY,
+        file=holdings.file,
+        row=position.row,
+        instrument=position.id,
+    )
