@@ -3,6 +3,7 @@
 import math
 from collections import Counter
 
+from engine.findings import Severity
 from engine.i18n import msg
 from engine.intake.lines import Line
 from engine.intake.listing import VALUE_FIELDS, Listing
@@ -98,7 +99,7 @@ def _by_arithmetic(
                 for line in lines
                 if {"price", "quantity"} <= line.numbers.keys()
             )
-            severity = "info" if checked and "price" in listing.fields else "warning"
+            severity: Severity = "info" if checked and "price" in listing.fields else "warning"
             listing.table.reading.note(
                 "value-currency",
                 severity,

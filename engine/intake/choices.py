@@ -65,8 +65,9 @@ class Choices(Frozen):
     @classmethod
     def _is_known(cls, name: str | None) -> str | None:
         try:
-            return name and "a".encode(name) and codecs.lookup(name).name
-        except LookupError:
+            # Encoding a letter tells a text encoding from a codec such as base64.
+            return codecs.lookup(name).name if name and "a".encode(name) else None
+        except (LookupError, UnicodeError):
             raise ValueError("unknown encoding") from None
 
     def lasting(self) -> "Choices":

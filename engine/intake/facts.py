@@ -80,8 +80,8 @@ def _amount(text: str, power: int) -> float | None:
 def settled_date(text: str, reading: Reading, **place: object) -> dt.date | None:
     """One date alone cannot prove its order, so doubt never stops the reading."""
     readings = serial_readings(text)
-    if reading.choices.date_order in readings:
-        return readings[reading.choices.date_order]
+    if (chosen := reading.choices.date_order) and chosen in readings:
+        return readings[chosen]
     if "." in text[:3] and "dmy" in readings and "ymd" not in readings:
         return readings["dmy"]
     days = sorted(set(readings.values()))

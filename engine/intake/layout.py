@@ -12,7 +12,7 @@ from pathlib import PurePath
 
 import numpy as np
 
-from engine.findings import InputError
+from engine.findings import InputError, Severity
 from engine.i18n import msg
 from engine.intake.dated import Dated
 from engine.intake.dates import readings_of
@@ -284,7 +284,7 @@ class Layout:
             self.labels = {column: letter_of(column) for column in columns}
             cause = msg("There is no header, so each column is a series named by its letter.")
             remedy = msg("Write each instrument's code above its column.")
-        severity = "info" if len(columns) == 1 else "warning"
+        severity: Severity = "info" if len(columns) == 1 else "warning"
         self.reading.note("no-header", severity, cause, remedy, **self.table.place())
 
     def _note_text_columns(self, columns: list[int]) -> None:

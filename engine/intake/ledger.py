@@ -65,7 +65,9 @@ def _position(line: Line, above: list[str], names: list[str]) -> Line | None:
     top, path = key[:4], [*names, line.texts.get("name", "")]
     texts = {**line.texts, "asset_class": line.texts.get("asset_class") or path[0]}
     if top in words("ledger", "cash"):
-        cash = {name: numbers[name] for name in ("value", "weight", "fx_rate") if name in numbers}
+        cash: dict[str, float] = {
+            name: numbers[name] for name in ("value", "weight", "fx_rate") if name in numbers
+        }
         texts.update(id=_code(line), kind="cash")
         return replace(line, texts=texts, numbers=cash) if numbers.get("value") else None
     held = bool(numbers.get("quantity"))

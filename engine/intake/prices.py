@@ -184,8 +184,8 @@ class _Builder:
             file=quote.file,
         )
         series = replace(series, **more) if more else series  # type: ignore[arg-type]
-        bad = np.flatnonzero(series.levels <= 0) if series.kind == "price" else ()
-        if len(bad):
+        bad = np.flatnonzero((series.levels <= 0) | (series.close <= 0))
+        if len(bad) and series.kind == "price":
             self.findings.append(not_positive(series, bad, "warning"))
         return series
 

@@ -82,8 +82,7 @@ def _layouts(reading: Reading) -> list[Layout]:
         usable = [layout for layout in usable if not layout.lists_holdings] or usable
     if not usable:
         raise next(iter(refused.values()), no_dates(reading))
-    for error in refused.values():
-        finding = error.findings[0]
+    for finding in (each.findings[0] for each in refused.values()):
         cause = msg("{cause} The table was left out.", cause=finding.message)
         reading.findings.append(finding.replace(severity="warning", message=cause))
     usable[0].table.note_unused_choices()

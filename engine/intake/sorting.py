@@ -209,7 +209,8 @@ class Sorter:
         return (bare or classed) and self._sums_what_follows(index, classed)
 
     def _sums_what_follows(self, index: int, one_is_enough: bool) -> bool:
-        printed, total, parts = self.lines[index].numbers.get(self.measure, 0.0), 0.0, []
+        printed, total = self.lines[index].numbers.get(self.measure, 0.0), 0.0
+        parts: list[float] = []
         for later in range(index + 1, len(self.lines)):
             line = self.lines[later]
             if self.measure not in line.numbers or (
