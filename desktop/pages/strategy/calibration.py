@@ -1,6 +1,7 @@
 """Step 5: the peers' prices, the two periods, and what the regressions find."""
 
 from collections.abc import Sequence
+from functools import partial
 from pathlib import Path
 
 from PySide6.QtWidgets import QGridLayout, QTabWidget, QWidget
@@ -11,9 +12,9 @@ from desktop.widgets import dialogs
 from desktop.widgets.basic import button, column, label, notice, row, scrolled, set_notice
 from desktop.widgets.blocks_view import BlocksPanel, BlocksView
 from desktop.widgets.chart_view import ChartView
-from engine.findings import Finding
+from engine.findings import Finding, InputError
 from engine.i18n import _
-from engine.intake.files import FILE_PATTERNS, open_files
+from engine.intake.files import FILE_PATTERNS, InputFile, open_files
 from engine.progress import Progress
 from engine.strategy.assessment import Assessment, PeerPrices, Period
 from engine.strategy.results import Calibration
@@ -116,15 +117,37 @@ class CalibrationStep(Step):
             self.load_prices(paths)
 
     def load_prices(self, paths: Sequence[Path]) -> None:
+        self.form.session.tasks.start(
+            _("Reading the files"), lambda _progress: open_files(paths, "prices"), self._take_prices
+        )
+
+    def _take_prices(self, files: Sequence[InputFile]) -> None:
         def change(assessment: Assessment, progress: Progress) -> tuple[Assessment, list[Finding]]:
             from engine.intake.load import read_all_prices
             from engine.strategy.peers import with_prices
 
-            series, noted = read_all_prices(open_files(paths, "prices"), progress)
+            series, noted = read_all_prices(files, progress)
             assessment, findings = with_prices(assessment, series)
             return assessment, [*noted, *findings]
 
-        self.form.edit_slowly(_("Reading the files"), change, self._report)
+        if self.form.session.assessment is not None:
+            settle = partial(self._settle, files)
+            self.form.edit_slowly(_("Reading the files"), change, self._report, settle)
+
+    def _settle(self, files: Sequence[InputFile], error: InputError) -> None:
+        """Let the user say how to read the file that was refused, and then try again."""
+        from desktop.pages.data.import_dialog import review
+
+        refused = next((file for file in files if file.name == error.findings[0].file), None)
+        if refused is None:
+            dialogs.show_error(self, error)
+            return
+        review(
+            self,
+            self.form.session,
+            refused,
+            lambda settled: self._take_prices([settled if f is refused else f for f in files]),
+        )
 
     def use_portfolio(self) -> None:
         inputs = self.form.session.inputs

@@ -100,7 +100,6 @@ class Grid(QTableView):
         self.setAccessibleName(name)
         self.setWordWrap(False)
         self.setHorizontalScrollMode(QTableView.ScrollMode.ScrollPerPixel)
-        self.setEditTriggers(self.editTriggers() | QTableView.EditTrigger.SelectedClicked)
         self.verticalHeader().setDefaultSectionSize(self.fontMetrics().height() + 10)
         self.horizontalHeader().setResizeContentsPrecision(30)
         self.setContextMenuPolicy(Qt.ContextMenuPolicy.ActionsContextMenu)

@@ -1,4 +1,3 @@
-import numpy as np
 import pytest
 
 from engine.strategy.assessment import load_assessment, save_assessment
@@ -107,26 +106,37 @@ def test_bad_input_is_named_and_changes_nothing(file, arguments, words):
 
 
 def test_the_chain_on_the_pharmaceutical_stocks(shared, file, tmp_path):
-    import pandas as pd
-
     folder = shared / "data" / "pharma"
-    close, before = (
-        pd.read_csv(folder / f"{name}.csv", index_col=0) for name in ("close", "prev_close")
-    )
-    (close / before).cumprod().to_csv(tmp_path / "adjusted.csv")
+    prices = ("--prices", folder / "close.csv", "--prices", folder / "prev_close.csv")
+    prices += ("--read", "prev_close.csv:content=previous_close")
     step("new", file)
     for flags in (("--stage", "earlier", "--years", 2007, 2009), ("--years", 2010, 2012)):
         step("scores", file, "--indicators", folder / "fundamentals.csv", *flags)
-    calibration = step("calibrate", file, "--prices", tmp_path / "adjusted.csv", "--json").json[
-        "calibration"
-    ]
-    lines = {line["parameter"]: line for line in calibration["regressions"]}
+    calibration = step("calibrate", file, *prices, "--json").json["calibration"]
     assert len({id for firm in load_assessment(file).earlier.firms for id in firm.values}) == 11
-    assert len(calibration["peers"]) >= 50
-    # An independent fit on eight of these indicators found the same links, with a slope of −0.08.
-    assert [name for name, line in lines.items() if line["significant"]] == ["B", "h"]
-    assert np.round(lines["h"]["slope"], 1) == -0.1
-    assert (
-        sum(firm["shifted"] is not None for firm in step("result", file, "--json").json["firms"])
-        >= 50
+    assert (len(calibration["peers"]), calibration["verdict"]) == (52, "unproven")
+    # A separate fit on eight indicators gave h a slope of −0.08, and found no link for A or g.
+    a, _b, g, h = calibration["regressions"]
+    assert h["significant"] and h["slope"] == pytest.approx(-0.08, abs=0.02)
+    assert min(a["p_value"], g["p_value"]) > 0.05
+
+    holdings = tmp_path / "holdings.csv"
+    lines = [f"{peer['id']},1000000\n" for peer in calibration["peers"]]
+    holdings.write_text("id,market_value\n" + "".join(lines), encoding="utf-8")
+    flags = ("--model", "gh", "--model", "gh-svar", "--confidence", 0.99, "--base-currency", "CNY")
+    ended = tailmark(
+        "run",
+        "--holdings",
+        holdings,
+        *prices,
+        *flags,
+        "--assessment",
+        file,
+        "--out",
+        tmp_path / "out",
     )
+    assert ended.status == 0, ended.err
+    written = results(tmp_path / "out")
+    assert all(figure["var"] > 0 for figure in written["risk"])
+    assert written["backtests"][-1]["caution"].startswith("In sample")
+    assert "strategy-differs" in [finding["code"] for finding in written["findings"]]

@@ -60,7 +60,8 @@ def test_a_second_sheet_adds_to_the_first_and_says_what_it_changed(imported):
     both, findings = imported(
         "code,Revenue,people\n600001.SH,11,500\n", "Headcount=people", onto=first
     )
-    assert both.latest.firms[0].values == {"patents": 3, "revenue": 11, "headcount": 500}
+    given = {"patents": 3, "revenue": 11, "headcount": 500}
+    assert both.latest.firms[0].values == {**given, "labour_productivity": 11 / 500}
     assert {"indicators-replaced", "firms-kept"} <= set(codes(findings))
 
 
