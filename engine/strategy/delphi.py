@@ -1,6 +1,7 @@
 """Delphi rounds: what the experts' ratings keep, and whether they agree."""
 
 from collections.abc import Sequence
+from statistics import quantiles
 
 import numpy as np
 import scipy
@@ -75,8 +76,10 @@ def kept_tree(assessment: Assessment, rounds: Sequence[RoundResult]) -> Tree:
 def rating_faults(assessment: Assessment, index: int, expert: str) -> dict[str, Finding]:
     """What keeps an expert who has begun a round from counting in it, by the indicator at fault."""
     given = assessment.delphi.rounds[index].ratings.get(expert, {})
-    tree, factors = Tree(assessment.factors), asked(assessment, index)
     top = assessment.delphi.top_mark
+    if all(on_scale(given.get(id), top) for id in assessment.delphi.rounds[index].factors):
+        return {}
+    tree, factors = Tree(assessment.factors), asked(assessment, index)
     faults = {
         factor: Finding(
             code="rating-off-scale",
@@ -140,7 +143,7 @@ def _round(
 def _factor(id: str, name: Message, ratings: Floats, rules: Delphi) -> FactorRatings:
     mean = float(ratings.mean())
     variation = float(ratings.std(ddof=1) / mean)
-    lower, median, upper = np.quantile(ratings, [0.25, 0.5, 0.75])
+    lower, median, upper = quantiles(ratings.tolist(), method="inclusive")
     decision, reason = _decide(mean, variation, rules)
     return FactorRatings(
         factor=id,

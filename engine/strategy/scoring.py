@@ -12,6 +12,7 @@ from engine.strategy.results import FirmScore, IndicatorWeight, Scores
 from engine.values import Floats
 
 LOW_COVERAGE = 0.5
+_MOST_NAMED = 10
 
 
 def ranks(values: Floats) -> Floats:
@@ -41,7 +42,7 @@ def score_firms(
     firms = indicators.firms
     if not firms or not weights:
         return None, ()
-    values = np.array([[_number(firm, w.factor) for w in weights] for firm in firms])
+    values = _numbers(firms, [weight.factor for weight in weights])
     signed = np.array([w.weight if w.more_is_better else -w.weight for w in weights])
     parts = np.column_stack([rescale(column, scaling) for column in values.T]) * signed
     coverage = np.where(np.isnan(values), 0, np.abs(signed)).sum(axis=1)
@@ -51,6 +52,7 @@ def score_firms(
     # Rounded, so that equal scores tie however their sums were ordered.
     order = -np.round(scores, 12)
     places = 1 + np.searchsorted(np.sort(order[scored]), order)
+    given, added = _optional(values), _optional(parts)
     results = [
         FirmScore(
             id=firms[row].id,
@@ -58,27 +60,29 @@ def score_firms(
             score=scores[row],
             rank=int(places[row]),
             coverage=min(coverage[row], 1.0),
-            values=_optional(values[row]),
-            contributions=_optional(parts[row]),
+            values=given[row],
+            contributions=added[row],
         )
         for row in scored
     ]
     results.sort(key=lambda firm: firm.rank)
     findings = [
         *_unreadable(firms, weights),
-        *(_unscored(firms[row]) for row in np.flatnonzero(coverage == 0)),
+        *_unscored([firms[row].id for row in np.flatnonzero(coverage == 0)]),
         *_thin(results),
     ]
     return Scores(date=indicators.date, firms=tuple(results)) if results else None, tuple(findings)
 
 
-def _number(firm: Firm, factor: str) -> float:
-    value = firm.values.get(factor)
-    return value if isinstance(value, float) else np.nan
+def _numbers(firms: Sequence[Firm], factors: Sequence[str]) -> Floats:
+    rows = (map(firm.values.get, factors) for firm in firms)
+    return np.array([[v if type(v) is float else np.nan for v in row] for row in rows])
 
 
-def _optional(values: Floats) -> tuple[float | None, ...]:
-    return tuple(None if np.isnan(value) else value for value in values.tolist())
+def _optional(values: Floats) -> list[list[float | None]]:
+    cells = values.astype(object)
+    cells[np.isnan(values)] = None
+    return cells.tolist()
 
 
 def _unreadable(firms: Sequence[Firm], weights: Sequence[IndicatorWeight]) -> list[Finding]:
@@ -96,19 +100,36 @@ def _unreadable(firms: Sequence[Firm], weights: Sequence[IndicatorWeight]) -> li
             instrument=firm.id,
         )
         for firm in firms
+        if str in map(type, firm.values.values())
         for weight in weights
         if isinstance(firm.values.get(weight.factor), str)
     ]
 
 
-def _unscored(firm: Firm) -> Finding:
-    return Finding(
-        code="firm-without-indicators",
-        severity="warning",
-        message=msg("Firm {firm} has none of the weighted indicators, so no score.", firm=firm.id),
-        remedy=msg("Enter its indicators, or remove the firm."),
-        instrument=firm.id,
-    )
+def _unscored(firms: Sequence[str]) -> list[Finding]:
+    """One finding for each firm, or one for all where there are many."""
+    causes = {
+        firm: msg("Firm {firm} has none of the weighted indicators, so no score.", firm=firm)
+        for firm in firms
+    }
+    if len(firms) > _MOST_NAMED:
+        causes = {
+            "": msg(
+                "Firms with none of the weighted indicators, so no score: {count} ({firms}).",
+                count=len(firms),
+                firms=listed(firms),
+            )
+        }
+    return [
+        Finding(
+            code="firm-without-indicators",
+            severity="warning",
+            message=cause,
+            remedy=msg("Enter its indicators, or remove the firm."),
+            instrument=firm or None,
+        )
+        for firm, cause in causes.items()
+    ]
 
 
 def _thin(firms: Sequence[FirmScore]) -> list[Finding]:

@@ -7,7 +7,7 @@ from functools import cached_property
 from engine.findings import Finding
 from engine.i18n import Message, msg
 from engine.models.base import NoFigure
-from engine.strategy.assessment import Assessment, Period, Stage
+from engine.strategy.assessment import STAGES, Assessment, Period, Stage
 from engine.strategy.delphi import kept_tree, run_delphi
 from engine.strategy.hierarchy import Tree
 from engine.strategy.results import (
@@ -55,6 +55,27 @@ class Steps:
     @cached_property
     def earlier(self) -> tuple[Scores | None, Findings]:
         return score_firms(self.assessment.earlier, self.weighing[1], self.assessment.scaling)
+
+    def following(self, assessment: Assessment, as_of: dt.date | None) -> "Steps":
+        """The steps of an edited assessment, which keep what the edit has not touched."""
+        steps, known = Steps(assessment, as_of), dict(vars(self))
+
+        def same(*fields: str) -> bool:
+            return all(getattr(assessment, f) == getattr(self.assessment, f) for f in fields)
+
+        def keep(name: str) -> None:
+            if name in known:
+                vars(steps)[name] = known[name]
+
+        if same("factors", "experts", "delphi"):
+            keep("delphi")
+            if same("scale", "judgements"):
+                keep("weighing")
+        if "weighing" in known and steps.weighing[1] == self.weighing[1]:
+            for stage in STAGES:
+                if same(stage, "scaling"):
+                    keep(stage)
+        return steps
 
     def scores(self, stage: Stage) -> tuple[Scores | None, Findings]:
         return self.latest if stage == "latest" else self.earlier

@@ -57,8 +57,10 @@ class Form(QObject):
     @property
     def steps(self) -> Steps:
         steps, as_of = self._steps, self._as_of()
-        if steps is None or steps.assessment is not self.assessment or steps.as_of != as_of:
+        if steps is None:
             steps = self._steps = Steps(self.assessment, as_of)
+        elif steps.assessment is not self.assessment or steps.as_of != as_of:
+            steps = self._steps = steps.following(self.assessment, as_of)
         return steps
 
     def edit(self, change: Callable[[Assessment], Assessment]) -> bool:

@@ -2,6 +2,7 @@ import io
 import os
 import shutil
 import subprocess
+from pathlib import Path
 
 import openpyxl
 import pytest
@@ -21,6 +22,7 @@ from reports.questionnaire.template import indicator_template
 from tests.support.strategy import codes, fill_in, firms_of, flat, rated
 
 BOTH = Request(round=0, comparisons=True)
+FROZEN = Path(__file__).parents[2] / "formats" / "questionnaire-1.xlsx"
 
 
 @pytest.fixture
@@ -175,3 +177,17 @@ def test_the_template_reads_back_whole(tmp_path, language):
     records = open_sheet(tmp_path / "t.xlsx")
     read = import_firms(empty, "latest", records, guess_layout(empty, "latest", records))[0]
     assert read.latest.firms == listed
+
+
+def test_a_questionnaire_of_format_1_with_every_phrase_is_read():
+    after, findings = collected(panel.add_round(flat(*"abcde", experts=1)), FROZEN)
+    assert not findings
+    assert list(after.delphi.rounds[0].ratings["E01"].values()) == [5, 4, 3, 2, 1]
+    assert [j.share for j in after.judgements] == [0.9, 0.8, 0.7, 0.6, 0.5, 0.4, 0.3, 0.2, 0.1, 0.7]
+
+
+def test_a_newer_questionnaire_is_refused(assessment, tmp_path):
+    workbook = openpyxl.load_workbook(io.BytesIO(FROZEN.read_bytes()))
+    workbook.active["A1"] = workbook.active["A1"].value.replace('"format":1', '"format":2')
+    workbook.save(tmp_path / "q.xlsx")
+    assert codes(collected(assessment, tmp_path / "q.xlsx")[1]) == ["questionnaire-too-new"]
