@@ -9,7 +9,7 @@ from engine.i18n import msg
 from engine.models.base import NoFigure
 from engine.portfolio.groups import columns_of, members
 from engine.portfolio.results import Attribution, Breakdown, Contribution, Contributions
-from engine.portfolio.shares import shares_of
+from engine.portfolio.shares import decaying_weights, shares_of
 from engine.portfolio.subject import Risk, Subject
 from engine.progress import SILENT, Progress
 from engine.values import Floats
@@ -19,6 +19,7 @@ Line = tuple[str, list[int]]
 
 #: A net exposure below this share of the gross is longs and shorts that cancel.
 _FLAT = 1e-9
+_DECAY = 0.94
 
 
 def contributions(subject: Subject, progress: Progress = SILENT) -> Contributions:
@@ -56,11 +57,14 @@ class _Splitter:
         self._exposures = np.array([each.exposure if each.covered else 0.0 for each in positions])
         self._table = subject.table
         self._pnl = self._table.sum(axis=1)
-        self._centred = self._rescaled(self._pnl)
+        decay = 1.0 if subject.fit.volatility is None else _DECAY
+        self._weights = np.sqrt(decaying_weights(len(self._pnl), decay))
+        self._whole = self._weighted(self._pnl)
 
     def breakdown(self, column: str | None, lines: Sequence[Line], progress: Progress) -> Breakdown:
         sizes = np.array([abs(self.shares.var[indices].sum()) for _name, indices in lines])
-        count = len(lines) if self.subject.model.quick else self.subject.settings.analysis.refits
+        refits = self.subject.settings.analysis.refits
+        count = None if self.subject.model.quick else refits if column is None else refits // 2
         refitted = set(np.argsort(-sizes, kind="stable")[:count].tolist())
         label = msg("Finding where the risk is")
         rows = []
@@ -125,13 +129,12 @@ class _Splitter:
     def _ratios(self, pnl: Floats, share: float) -> tuple[float, float]:
         """The risk of a line alone, and of all others, as multiples of the total.
 
-        Risk is taken to grow with the standard deviation, which is exact for `normal`. What the
+        Risk is taken to grow with volatility: the recent one, where the model follows it. What the
         line does not share with the portfolio stays behind when it is closed.
         """
-        own, whole = self._rescaled(pnl), self._centred
+        own, whole = self._weighted(pnl), self._whole
         variance, beta = (float(own @ other / (whole @ whole)) for other in (own, whole))
         return math.sqrt(variance), math.sqrt((1 - share) ** 2 + max(variance - beta**2, 0))
 
-    def _rescaled(self, pnl: Floats) -> Floats:
-        scaled = pnl[-len(self.shares.scales) :] * self.shares.scales
-        return scaled - scaled.mean()
+    def _weighted(self, pnl: Floats) -> Floats:
+        return (pnl - pnl.mean()) * self._weights

@@ -56,12 +56,12 @@ class AnalysisSettings(Frozen):
     """`late_listings` says what to do about the days before a position's first price.
 
     `shorten` starts everyone's history there; `estimate` gives the position the mean move of the
-    others. `refits` is how many of the largest positions, and of each column's largest groups,
-    get the official model fitted anew. `stress_start` None searches for the worst 12 months.
+    others. `refits` is how many of the largest positions get the official model fitted anew;
+    each column's groups get half as many. `stress_start` None searches for the worst 12 months.
     """
 
     late_listings: Literal["shorten", "estimate"] = "shorten"
-    refits: int = Field(default=25, ge=0)
+    refits: int = Field(default=50, ge=0)
     stress_start: dt.date | None = None
     periods: tuple[Period, ...] = ()
     scenarios: tuple[Scenario, ...] = ()

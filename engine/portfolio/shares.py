@@ -40,11 +40,8 @@ _BY_RESCALED_DAYS = msg(
 
 @dataclass(frozen=True, eq=False)
 class Shares:
-    """`scales` takes each of the window's last days to today's volatility."""
-
     var: Floats
     es: Floats
-    scales: Floats
     method: Message
 
 
@@ -62,8 +59,8 @@ def shares_of(subject: Subject) -> Shares:
         return parts / parts.sum()
 
     if subject.model.id == "ewma":
-        recent = split(_decaying(len(pnl), subject.fit.parameters["decay"]) * pnl)
-        return Shares(recent, recent, scales, _BY_RECENT_COVARIANCE)
+        recent = split(decaying_weights(len(pnl), subject.fit.parameters["decay"]) * pnl)
+        return Shares(recent, recent, _BY_RECENT_COVARIANCE)
     rate = 1 - subject.level.confidence
     ranks = np.argsort(np.argsort(pnl, kind="stable")).astype(float)
     around, beyond = around_quantile(ranks, rate), beyond_quantile(ranks, rate)
@@ -71,9 +68,9 @@ def shares_of(subject: Subject) -> Shares:
     no_losses = min(-around @ pnl, -beyond @ pnl) < _LEAST_LOSS * spread
     if subject.model.id == "normal" or no_losses:
         by_covariance = split(pnl - pnl.mean())
-        return Shares(by_covariance, by_covariance, scales, _BY_COVARIANCE)
+        return Shares(by_covariance, by_covariance, _BY_COVARIANCE)
     method = _BY_DAYS if subject.fit.volatility is None else _BY_RESCALED_DAYS
-    return Shares(split(around), split(beyond), scales, method)
+    return Shares(split(around), split(beyond), method)
 
 
 def around_quantile(ranks: Floats, rate: float) -> Floats:
@@ -89,12 +86,13 @@ def beyond_quantile(ranks: Floats, rate: float) -> Floats:
     return weights / weights.sum()
 
 
-def _decaying(days: int, decay: float) -> Floats:
+def decaying_weights(days: int, decay: float) -> Floats:
     """Each day's weight in a variance that starts from the window's mean square."""
     return (1 - decay) * decay ** np.arange(days)[::-1] + decay**days / days
 
 
 def _scales(subject: Subject) -> Floats:
+    """What takes each of the window's last days to today's volatility."""
     volatility, days = subject.fit.volatility, len(subject.dates)
     if volatility is None or subject.model.id == "ewma" or volatility.min() <= 0:
         return np.ones(days)
