@@ -56,9 +56,9 @@ def read_pdf(data: bytes) -> ReadPdf:
         return ReadPdf((), evidence)
     except (Altered, InputError):
         raise
-    except Exception:  # pyHanko raises many kinds of error for a malformed file.
+    except Exception as error:  # pyHanko raises many kinds of error for a malformed file.
         message = msg("The PDF is damaged, cut short, or has had data added to it.")
-        raise Altered("pdf-damaged", message) from None
+        raise Altered("pdf-damaged", message) from error
 
 
 def _changed() -> Altered:
@@ -81,7 +81,7 @@ def _check_revisions(
 ) -> None:
     """Each revision after the first must add one signature, in its turn, and nothing else."""
     revisions = [signature.signed_revision for signature in signatures]
-    if sum(signatures[-1].byte_range[2:]) != size:
+    if sum(list(signatures[-1].byte_range)[2:]) != size:
         message = msg("Something was added to the PDF after its last signature.")
         raise Altered("pdf-extended", message)
     roles = tuple(signature.field_name for signature in signatures)

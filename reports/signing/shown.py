@@ -71,7 +71,7 @@ def _printed(pdf: bytes) -> list[tuple[int, str]]:
 
 def _content(streams: generic.PdfObject) -> bytes:
     if isinstance(streams, generic.ArrayObject):
-        return b"\n".join(_content(each.get_object()) for each in streams[:16])
+        return b"\n".join(_content(each.get_object()) for each in list(streams)[:16])
     assert isinstance(streams, generic.StreamObject)
     data = bytes(streams.encoded_data)
     return zlib.decompressobj().decompress(data, _LARGEST_PAGE) if "/Filter" in streams else data
