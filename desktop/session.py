@@ -81,10 +81,6 @@ class Session(QObject):
         """Whether there is enough to calculate with."""
         return {"holdings", "prices"} <= {file.role for file in self.files}
 
-    @property
-    def report_is_signed(self) -> bool:
-        return self.report is not None and self.report.is_signed
-
     def set_files(self, files: "Iterable[InputFile]") -> None:
         """Replace the input files, and read them in the background once there are enough."""
         self.files, self._read, self.error = tuple(files), None, None
@@ -158,7 +154,6 @@ class Session(QObject):
 
         def work(progress: Progress) -> "tuple[Inputs, RunResult]":
             from engine.intake.load import read_inputs
-
             from engine.run import run
 
             read = self._read if files is self.files else None

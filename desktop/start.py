@@ -20,7 +20,7 @@ PROGRAMS = ENVIRONMENT / ("Scripts" if os.name == "nt" else "bin")
 PYTHON = PROGRAMS / ("python.exe" if os.name == "nt" else "python")
 LEAST_PYTHON = (3, 11)
 
-LINTERS = (
+LINTERS: tuple[list[Path | str], ...] = (
     [PYTHON, "-m", "ruff", "check", "."],
     [PYTHON, "-m", "ruff", "format", "--check", "--quiet", "."],
     [PYTHON, "-m", "mypy"],

@@ -1,6 +1,7 @@
 """Draws a `Chart`, with one code for the window and the PDF."""
 
 import io
+import logging
 import threading
 import warnings
 from dataclasses import dataclass
@@ -71,7 +72,7 @@ def _families() -> list[str]:
     # The PDF checks its own glyphs; in a chart a missing one shows as a box.
     warnings.filterwarnings("ignore", message="Glyph .* missing from")
     warnings.filterwarnings("ignore", message="constrained_layout not applied")
-    matplotlib.set_loglevel("error")
+    logging.getLogger("matplotlib").setLevel(logging.ERROR)
     path = chinese_font()
     if path is None:
         return ["DejaVu Sans"]
@@ -173,7 +174,7 @@ def _format_axis(axis: Any, kind: Kind, label: str) -> None:
         axis.set_major_locator(dates.AutoDateLocator(minticks=3, maxticks=8))
         axis.set_major_formatter(dates.DateFormatter(pattern))
     else:
-        steps = [1, 2, 5, 10]
+        steps = [1, 2, 5, 10] if kind == "integer" else [1, 2, 2.5, 5, 10]
         axis.set_major_locator(ticker.MaxNLocator(7, steps=steps, integer=kind == "integer"))
         axis.set_major_formatter(ticker.FuncFormatter(lambda value, at: tick_text(value, kind)))
 

@@ -66,7 +66,7 @@ def progress_bar(label: str) -> Iterator[Progress]:
         task = bar.add_task(label, total=1)
 
         def listen(done: float, step: Message | None) -> None:
-            bar.update(task, completed=done, description=step and str(step))
+            bar.update(task, completed=done, description=str(step) if step else None)
 
         yield Progress(listen)
 

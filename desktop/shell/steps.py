@@ -55,7 +55,7 @@ def status_of(key: str, session: Session) -> Status:
         return Status("neutral", _("To do"))
     if session.stale:
         return Status("warning", _("Out of date"))
-    if key == "report" and not session.report_is_signed:
+    if key == "report" and session.report and not session.report.is_signed:
         return Status("warning", _("Draft only"))
     return Status("good", _("Done"))
 

@@ -99,7 +99,8 @@ class TableView(QWidget):
         return False
 
     def _selection(self) -> tuple[list[int], list[int]]:
-        ranges = self.view.selectionModel().selection()
+        selection = self.view.selectionModel().selection()
+        ranges = [selection.at(index) for index in range(selection.count())]
         rows = {r for part in ranges for r in range(part.top(), part.bottom() + 1)}
         columns = {c for part in ranges for c in range(part.left(), part.right() + 1)}
         return sorted(rows), sorted(columns)

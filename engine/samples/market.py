@@ -4,6 +4,7 @@ import csv
 import datetime as dt
 import gzip
 import io
+from collections.abc import Sequence
 from importlib.util import find_spec
 from pathlib import Path
 
@@ -35,7 +36,7 @@ def market_sample() -> Example:
             "sample-holdings.csv": ("holdings", _holdings()),
             "sample-prices.csv": ("prices", _prices()),
         },
-        Settings(as_of=_AS_OF, base_currency="USD", rules=rules, report=report),
+        Settings(as_of=_AS_OF, base_currency="USD", nav=1e7, rules=rules, report=report),
     )
 
 
@@ -72,7 +73,7 @@ def _closes(name: str, column: str) -> dict[dt.date, float]:
         }
 
 
-def _csv(rows: list[list[object]]) -> bytes:
+def _csv(rows: Sequence[Sequence[object]]) -> bytes:
     text = io.StringIO()
     csv.writer(text, lineterminator="\n").writerows(rows)
     return text.getvalue().encode("utf-8-sig")

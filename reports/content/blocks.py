@@ -139,7 +139,7 @@ class Chart:
     @property
     def categories(self) -> list[str]:
         """The names of the bars, which all traces share; empty where x holds numbers or dates."""
-        x = self.traces[0].x if self.traces else ()
+        x: Any = self.traces[0].x if self.traces else ()
         return [str(name) for name in x] if len(x) and isinstance(x[0], str) else []
 
 

@@ -27,7 +27,7 @@ def findings_table(findings: Iterable[Finding], title: str = "") -> Table:
         Column(_("What to do")),
     )
     rows = [
-        (severity_status(f), _where(f), str(f.message), f.remedy and str(f.remedy))
+        (severity_status(f), _where(f), str(f.message), str(f.remedy) if f.remedy else None)
         for f in findings
     ]
     return Table(title or _("Findings"), columns, rows, printed_rows=40)

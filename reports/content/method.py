@@ -37,9 +37,12 @@ def section(result: RunResult) -> Section:
 def _models(result: RunResult) -> Table:
     rows = [
         (
-            f"{model_title(model)} ({model})",
+            str(model_title(model)),
+            model,
             str(advisory.DESCRIPTION if model == advisory.ID else MODELS[model].description),
         )
         for model in result.settings.models
     ]
-    return Table(_("The models"), (Column(_("Model")), Column(_("Method"))), rows)
+    return Table(
+        _("The models"), (Column(_("Model")), Column(_("Code")), Column(_("Method"))), rows
+    )

@@ -94,7 +94,7 @@ def _bar_chart(chart: Chart, data: ChartData) -> Any:
         bars.y_axis.crosses = "max"
         return bars
     lines.set_categories(names)
-    bars.x_axis.tickLblSkip = bars.x_axis.tickMarkSkip = max(1, len(places) // 7)
+    bars.x_axis.tickLblSkip = bars.x_axis.tickMarkSkip = max(1, len(places) // 5)
     if lines.series:
         bars += lines
     return bars

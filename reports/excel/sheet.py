@@ -14,7 +14,9 @@ from reports.excel.cells import aligned, fill, font, put, put_text, shown_width
 from reports.palette import LIGHT
 
 #: Column widths and the width of running text, in characters.
-_NARROWEST, _WIDEST, _TEXT = 11, 52, 112
+_NARROWEST, _WIDEST, _TEXT = 11, 60, 112
+#: Where tables share a sheet, one table's sentences must not push another's figures out of sight.
+_WIDEST_SHARED = 32
 _LINE = 15
 #: Excel's tallest row holds this many lines.
 _MOST_LINES = 27
@@ -25,7 +27,7 @@ _RULE = Border(top=Side("thin", color="FF" + LIGHT.muted[1:]))
 
 def column_widths(tables: Sequence[Table], least: Sequence[float] = ()) -> list[float]:
     """Widths that suit every table of a sheet, and enough of them to hold running text."""
-    widths = list(least)
+    widths, most = list(least), _WIDEST if len(tables) == 1 else _WIDEST_SHARED
     for table in tables:
         rows = [*table.rows, *([table.total] if table.total else [])]
         widths += [_NARROWEST] * (len(table.columns) - len(widths))
@@ -34,7 +36,7 @@ def column_widths(tables: Sequence[Table], least: Sequence[float] = ()) -> list[
             widest = max((shown_width(c, column.kind, column.digits) for c in cells), default=0)
             title = shown_width(column.title)
             wanted = max(widest + 2, min(title, max(14, title / 2 + 2)) + 3)
-            widths[index] = max(widths[index], min(wanted, _WIDEST))
+            widths[index] = max(widths[index], min(wanted, most))
     while sum(widths) < _TEXT:
         widths.append(_NARROWEST + 3)
     return widths
@@ -46,7 +48,9 @@ class Sheet:
         for index, width in enumerate(widths, 1):
             sheet.column_dimensions[get_column_letter(index)].width = width
         sheet.sheet_view.showGridLines = False
-        sheet.page_setup.orientation, sheet.page_setup.paperSize = "landscape", sheet.PAPERSIZE_A4
+        sheet.page_setup.orientation = "landscape" if sum(widths) > 1.4 * _TEXT else "portrait"
+        sheet.page_setup.paperSize = sheet.PAPERSIZE_A4
+        sheet.page_margins.left = sheet.page_margins.right = 0.5
         sheet.sheet_properties.pageSetUpPr.fitToPage = True
         sheet.page_setup.fitToHeight = 0
         sheet.oddFooter.center.text = "&A  &P / &N"
@@ -111,7 +115,7 @@ class Sheet:
             cell.font, cell.fill = font(LIGHT.paper, bold=True), fill(LIGHT.accent)
             cell.alignment = aligned("right") if column.kind in NUMERIC else _left(index - 1)
         titles = (column.title for column in columns)
-        self._end_row(max(map(_lines, titles, (width - 2 for width in self._widths))))
+        self._end_row(max(map(_lines, titles, (width - 1 for width in self._widths))))
 
     def cells(self, row: Sequence[Cell], columns: Sequence[Column], total: bool = False) -> None:
         lines = 1
@@ -126,6 +130,10 @@ class Sheet:
                 cell.alignment = _left(index)
             if total:
                 cell.font, cell.border = font(bold=True), _RULE
+        if lines > 1:
+            for index, column in enumerate(columns, 1):
+                if column.kind in NUMERIC:
+                    self.sheet.cell(self.row, index).alignment = aligned("right")
         self._end_row(lines)
 
     def _end_row(self, lines: int) -> None:

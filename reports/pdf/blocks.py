@@ -2,7 +2,7 @@
 
 from PIL import Image
 from reportlab.lib.utils import ImageReader
-from reportlab.platypus import CondPageBreak, Flowable, KeepTogether, Spacer
+from reportlab.platypus import Flowable, KeepTogether, Spacer
 from reportlab.platypus import Table as Grid
 
 from reports.charts import draw
@@ -20,7 +20,7 @@ from reports.content.blocks import (
 )
 from reports.content.formats import SYMBOLS, cell_text
 from reports.palette import LIGHT
-from reports.pdf.tables import padded, table_flowables
+from reports.pdf.tables import caption, padded, table_flowables
 from reports.pdf.text import paragraph, width
 
 _DPI = 190
@@ -37,13 +37,12 @@ class Picture(Flowable):
         self.canv.drawImage(ImageReader(self._image), 0, 0, self.width, self.height, mask="auto")
 
 
-def flowables(block: Block, room: float) -> list[Flowable]:
+def flowables(block: Block, room: float, chart_height: float = _CHART_HEIGHT) -> list[Flowable]:
     """The block, `room` points wide, with the space that follows it."""
     if isinstance(block, Heading):
         title = paragraph(block.text, 11, LIGHT.accent, bold=True)
-        title.keepWithNext = True
         title.style.spaceBefore, title.style.spaceAfter = 4, 5
-        return [CondPageBreak(130), title]
+        return [title]
     if isinstance(block, Paragraph):
         return [paragraph(block.text, 8.8), Spacer(0, 7)]
     if isinstance(block, Notice):
@@ -52,7 +51,7 @@ def flowables(block: Block, room: float) -> list[Flowable]:
         return [_tiles(block, room), Spacer(0, 9)]
     if isinstance(block, Table):
         return [] if block.printed_rows == 0 else [*table_flowables(block, room), Spacer(0, 10)]
-    return [_chart(block, room), Spacer(0, 8)]
+    return [_chart(block, room, chart_height), Spacer(0, 8)]
 
 
 def _notice(notice: Notice, room: float) -> Grid:
@@ -95,10 +94,10 @@ def _tile(tile: Tile, size: float) -> list[Flowable]:
     return [paragraph(tile.label, 7.6, LIGHT.muted), value, paragraph(tile.note, 7.2, LIGHT.muted)]
 
 
-def _chart(chart: Chart, room: float) -> Flowable:
+def _chart(chart: Chart, room: float, usual_height: float) -> Flowable:
     bars = len(chart.categories) * (7 + 5 * len(chart.traces))
-    height = min(bars + 52, 560) if bars else _CHART_HEIGHT
+    height = min(bars + 52, 560) if bars else usual_height
     pixels = draw(chart, (room / 72, height / 72), _DPI).pixels
     picture = Picture(Image.fromarray(pixels).convert("RGB"), room, height)
     note = [paragraph(chart.note, 7.4, LIGHT.muted)] if chart.note else []
-    return KeepTogether([paragraph(chart.title, 9.5, bold=True), Spacer(0, 2), picture, *note])
+    return KeepTogether([caption(chart.title), Spacer(0, 2), picture, *note])

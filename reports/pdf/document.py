@@ -1,7 +1,7 @@
 """The report as a PDF, ready to be signed."""
 
 import io
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from PIL import Image
 from reportlab import rl_config
@@ -12,11 +12,11 @@ from engine.i18n import msg, speaking
 from engine.progress import SILENT, Progress
 from engine.result import RunResult
 from engine.settings import SigningRole
-from reports.content.blocks import Section
+from reports.content.blocks import Chart, Heading, Section, Table
 from reports.content.report import Report, report_of
 from reports.palette import LIGHT
 from reports.pdf.blocks import Picture, flowables
-from reports.pdf.pages import ROOM, Bookmark, Box, Document, signature_boxes
+from reports.pdf.pages import FIRST_HEIGHT, ROOM, Bookmark, Box, Document, signature_boxes
 from reports.pdf.tables import padded
 from reports.pdf.text import paragraph
 
@@ -25,6 +25,10 @@ __all__ = ["Box", "PdfFile", "write_pdf"]
 _LOGO = (130, 48)
 #: A section starts on a new page where less than this many points are left.
 _LEAST_START = 260
+_LEAST_HEADED = 150
+#: The least and the greatest height of the first page's chart, and the room for its title and note.
+_CHART_HEIGHTS = (105, 230)
+_AROUND_CHART = 52
 
 
 @dataclass(frozen=True)
@@ -45,7 +49,7 @@ def lay_out(report: Report, progress: Progress = SILENT) -> bytes:
     # Text-encoded streams would only make the file a quarter larger.
     rl_config.useA85 = 0
     summary, *chapters = report.sections
-    story = [Bookmark(summary.title), *_masthead(report), *_content(summary)]
+    story = [Bookmark(summary.title), *_first_page(report, summary)]
     for index, chapter in enumerate(chapters):
         progress.step(0.8 * index / len(chapters), msg("Drawing the PDF"))
         story.append(CondPageBreak(_LEAST_START) if index else PageBreak())
@@ -57,7 +61,26 @@ def lay_out(report: Report, progress: Progress = SILENT) -> bytes:
 
 
 def _content(section: Section) -> list[Flowable]:
-    return [flowable for block in section.blocks for flowable in flowables(block, ROOM)]
+    story: list[Flowable] = []
+    for block in section.blocks:
+        if isinstance(block, Heading):
+            story.append(CondPageBreak(_LEAST_HEADED))
+        elif isinstance(block, Table) and block.title == section.title:
+            block = replace(block, title="")
+        story += flowables(block, ROOM)
+    return story
+
+
+def _first_page(report: Report, summary: Section) -> list[Flowable]:
+    """The chart takes the room that the words leave. Its chapter has it too, so it may give way."""
+    words = [b for b in summary.blocks if not isinstance(b, Chart | Table)]
+    parts = [*_masthead(report), *(part for block in words for part in flowables(block, ROOM))]
+    used = sum(
+        p.wrap(ROOM, FIRST_HEIGHT)[1] + p.getSpaceBefore() + p.getSpaceAfter() for p in parts
+    )
+    height = min(FIRST_HEIGHT - used - _AROUND_CHART, _CHART_HEIGHTS[1])
+    blocks = [b for b in summary.blocks if height >= _CHART_HEIGHTS[0] or not isinstance(b, Chart)]
+    return [*_masthead(report), *(part for b in blocks for part in flowables(b, ROOM, height))]
 
 
 def _masthead(report: Report) -> list[Flowable]:

@@ -20,6 +20,8 @@ ROOM = PAGE_WIDTH - 2 * MARGIN
 _FOOT = 48
 _BOX_HEIGHT = 58
 _BOX_GAP = 8
+_FIRST_FOOT = _FOOT + _BOX_HEIGHT + 20
+FIRST_HEIGHT = PAGE_HEIGHT - 38 - _FIRST_FOOT
 
 
 @dataclass(frozen=True)
@@ -70,7 +72,7 @@ class Document(BaseDocTemplate):
             initialFontName=base_font(),
         )
         self._report = report
-        first = _frame(_FOOT + _BOX_HEIGHT + 20, PAGE_HEIGHT - 38)
+        first = _frame(_FIRST_FOOT, _FIRST_FOOT + FIRST_HEIGHT)
         later = _frame(_FOOT, PAGE_HEIGHT - 54)
         self.addPageTemplates(
             [

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 from reportlab.platypus import CondPageBreak, Flowable, KeepTogether, Spacer, TableStyle
@@ -16,10 +16,12 @@ from reports.pdf.text import base_font, paragraph, width
 
 _SIZES = (7.8, 7.2, 6.6)
 _PADDING = 4
+#: The gap between a column of figures and the text that follows it, at a font size of 1.
+_APART = 0.9
 #: The least width of a column of text that wraps, in characters.
 _WRAPS_AT = 13
 #: A table of up to this many rows is never split between pages.
-_SHORT = 12
+_SHORT = 7
 _WORD = re.compile("[^\\s\u2e80-\u9fff\uff00-\uffef]+|\\S{1,3}")
 
 
@@ -32,6 +34,10 @@ class _Lane:
     texts: Sequence[str]
     least: float
     most: float
+    apart: bool = False
+
+    def set_apart(self) -> "_Lane":
+        return replace(self, least=self.least + _APART, most=self.most + _APART, apart=True)
 
 
 def table_flowables(table: Table, room: float) -> list[Flowable]:
@@ -43,15 +49,25 @@ def table_flowables(table: Table, room: float) -> list[Flowable]:
         _lane(column, [row[i] for row in rows], [row[i] for row in texts], bool(table.total))
         for i, column in enumerate(columns)
     ]
+    for index in range(1, len(lanes)):
+        if columns[index - 1].kind in NUMERIC and columns[index].kind not in NUMERIC:
+            lanes[index] = lanes[index].set_apart()
     size = next((s for s in _SIZES if _needed(lanes, s) <= room), _SIZES[1])
     body: list[Flowable] = []
     if table.title:
-        body += [paragraph(table.title, 9.5, bold=True), Spacer(0, 4)]
+        body += [caption(table.title), Spacer(0, 4)]
     for part in _parts(lanes, size, room):
         body += [_grid(part, size, room, bool(table.total)), Spacer(0, 4)]
     notes = (*footnotes.lines(), _left_out(len(printed), len(table.rows)), table.note)
     body += [paragraph(note, 7.4, LIGHT.muted) for note in notes if note]
     return [KeepTogether(body)] if len(rows) <= _SHORT else [CondPageBreak(110), *body]
+
+
+def caption(title: str) -> Flowable:
+    """The title of a table or a chart."""
+    text = paragraph(title, 9.5, bold=True)
+    text.style.spaceBefore = 4
+    return text
 
 
 def _left_out(printed: int, count: int) -> str:
@@ -121,6 +137,11 @@ def _grid(lanes: Sequence[_Lane], size: float, room: float, has_total: bool) -> 
         ("LINEBELOW", (0, 0), (-1, 0), 0.7, LIGHT.accent),
         ("LINEBELOW", (0, -1), (-1, -1), 0.5, LIGHT.rule),
         ("ROWBACKGROUNDS", (0, 1), (-1, -1), [LIGHT.paper, LIGHT.stripe]),
+    ]
+    style += [
+        ("LEFTPADDING", (index, 0), (index, -1), _PADDING + size * _APART)
+        for index, lane in enumerate(lanes)
+        if lane.apart
     ]
     if has_total:
         style.append(("LINEABOVE", (0, -1), (-1, -1), 0.7, LIGHT.muted))

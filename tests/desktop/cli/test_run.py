@@ -50,7 +50,7 @@ def zero_price(folder):
 
 BAD_INPUT = {
     "missing file": (lambda f: (f / "prices.csv").unlink(), "prices.csv", "no such file"),
-    "empty file": (lambda f: (f / "holdings.csv").write_bytes(b""), "holdings.csv", "empty"),
+    "empty file": (lambda f: (f / "holdings.csv").write_bytes(b""), "holdings.csv", "no data"),
     "missing column": (
         lambda f: (f / "holdings.csv").write_bytes(b"Code,Name\nAAA,Alpha\n"),
         "holdings.csv",

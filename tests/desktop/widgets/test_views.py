@@ -39,7 +39,8 @@ def test_a_table_copies_unrounded_and_keeps_codes_and_formulas_as_text(qtbot):
 
 def test_no_label_reads_markup(qtbot):
     blocks = [kind for name in AWKWARD for kind in (Paragraph(name), Notice("good", name))]
-    labels = show(qtbot, BlocksView(blocks)).findChildren(QLabel)
+    view = show(qtbot, BlocksView(blocks))
+    labels = view.findChildren(QLabel)
     assert {label.textFormat() for label in labels} == {Qt.TextFormat.PlainText}
     assert set(AWKWARD) <= {label.text() for label in labels}
 
