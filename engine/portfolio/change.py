@@ -143,7 +143,7 @@ def _split(subject: Subject, previous: PreviousRun, notes: list[Message]) -> Spl
         restated = _var_from_record(subject, previous, reported)
         notes.append(
             msg(
-                "Today's files lack prices for some of the previous positions, so the effect of "
+                "Some previous positions cannot be priced from today's files, so the effect of "
                 "any corrected price counts under positions."
             )
         )
@@ -163,22 +163,27 @@ def _risks(legs: Sequence[Leg]) -> list[tuple[str, float, float]]:
 
 
 def _previous_legs(subject: Subject, previous: PreviousRun) -> list[Leg] | None:
-    """The previous positions on today's series; None if today's files lack any of them."""
+    """The previous positions on today's series; None if any of them cannot be priced so."""
     held = {leg.position.driver for leg in subject.legs}
-    last_day = np.datetime64(previous.as_of)
     legs = []
     for position in previous.positions:
-        series = subject.series.get(position.driver) if position.driver else None
+        series = subject.series.get(position.driver or "")
         if position.covered and not subject.currencies.knows(position.currency):
             return None
-        if position.driver is not None and series is None:
-            return None
-        if series is not None and position.driver not in held:
-            is_sound = series.kind != "price" or series.levels.min() > 0
-            if not is_sound or series.dates[-1] < last_day - LONGEST_HOLIDAY:
+        if position.driver is not None and position.driver not in held:
+            if series is None or series.dates[-1] < np.datetime64(previous.as_of) - LONGEST_HOLIDAY:
+                return None
+            if _may_read_otherwise(position, subject.settings):
                 return None
         legs.append(Leg(position, series))
     return legs
+
+
+def _may_read_otherwise(position: ValuedPosition, settings: Settings) -> bool:
+    """A series that is no longer held is not adjusted, nor recognised as a yield or an income."""
+    names = (position.id, position.driver)
+    decided = any(d.instrument in names and d.action != "accept" for d in settings.data.decisions)
+    return decided or position.duration is not None or position.kind == "money_fund"
 
 
 def _var_on(subject: Subject, legs: list[Leg], day: dt.date) -> float:

@@ -16,6 +16,8 @@ from resources import resource_path
 
 #: Below this share of gross exposure, the positions with prices do not speak for the portfolio.
 LEAST_COVERAGE = 0.8
+#: A built-in crisis with less than this lies before the data, and is not listed.
+_WORTH_LISTING = 0.5
 
 
 def crises() -> list[tuple[Period, str]]:
@@ -42,7 +44,7 @@ def replays(subject: Subject) -> tuple[Replay, ...]:
     for (period, name_zh), pnl in zip(periods, table, strict=True):
         priced = ~np.isnan(pnl) & (period.end <= book.as_of)
         coverage = float(sizes[priced].sum() / sizes.sum())
-        if name_zh and not coverage:
+        if name_zh and coverage < _WORTH_LISTING:
             continue
         known, enough = np.where(priced, pnl, 0.0), coverage >= LEAST_COVERAGE
         found.append(

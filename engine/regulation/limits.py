@@ -64,7 +64,7 @@ def nav_of(subject: Subject) -> float:
 
 
 def coverage_note(subject: Subject) -> Message | None:
-    if all(position.covered for position in subject.book.positions):
+    if subject.book.coverage >= 1 - 1e-9:
         return None
     return msg("The figure covers {share:.1%} of the portfolio.", share=subject.book.coverage)
 

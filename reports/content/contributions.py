@@ -123,7 +123,7 @@ def share_chart(
         _("The largest shares of {measure}", measure=_name(measure)),
         [
             Trace(_("Share of {measure}", measure=_name(measure)), names, risks, "bars"),
-            Trace(_("Share of gross exposure"), names, sizes, "bars", "neutral"),
+            Trace(_("Share of gross exposure"), names, sizes, "bars"),
         ],
         x_kind="text",
         y_kind="percent",
@@ -147,10 +147,6 @@ def breakdown_table(
     estimated = any(line.estimated for line in breakdown.lines)
     unused = {1: not any(name for _code, name, *_rest in lines), 8: not estimated}
     kept = [index for index in range(len(columns)) if not unused.get(index)]
-    note = _(
-        "Lines marked as estimated take their incremental and stand-alone figures from their "
-        "volatility and their component. For the others the model was fitted anew."
-    )
     return Table(
         _(
             "{measure} by {column}",
@@ -160,9 +156,19 @@ def breakdown_table(
         [columns[index] for index in kept],
         [[row[index] for index in kept] for row in rows],
         [last[index] for index in kept],
-        note=note if estimated else "",
+        note=_note(result, estimated),
         printed_rows=_PRINTED[measure] if printed else 0,
     )
+
+
+def _note(result: RunResult, estimated: bool) -> str:
+    formula = _(
+        "Lines marked as estimated take their incremental and stand-alone figures from their "
+        "volatility and their component. For the others the model was fitted anew."
+    )
+    absent = _("Positions that are left out of VaR have no part in these figures.")
+    partial = not all(position.covered for position in result.positions)
+    return "\n".join([formula] * estimated + [absent] * partial)
 
 
 def _lowered(column: str | None) -> str:

@@ -12,9 +12,9 @@ def blocks(outcome: WhatIf) -> list[Block]:
     columns = (
         Column(_("Code")),
         Column(_("Name")),
-        Column(_("Exposure now"), "money"),
-        Column(_("Trade"), "money"),
-        Column(_("Exposure after"), "money"),
+        Column(_("Exposure now"), "money", 0),
+        Column(_("Trade"), "money", 0),
+        Column(_("Exposure after"), "money", 0),
     )
     rows = [
         (t.id, t.name, t.exposure_before, t.exposure_after - t.exposure_before, t.exposure_after)

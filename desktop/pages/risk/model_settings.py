@@ -23,6 +23,7 @@ class ModelSettings(QWidget):
         self.models, self.options = QListWidget(), OptionsForm()
         self.models.setAccessibleName(_("Models to compare"))
         self.models.setFixedWidth(340)
+        self.models.setSpacing(1)
         for model in MODELS.values():
             QListWidgetItem(str(model.title), self.models).setCheckState(_UNTICKED)
         self._title, self._about = label(role="heading"), label()

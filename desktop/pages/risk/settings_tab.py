@@ -1,5 +1,6 @@
 """Every setting that shapes the figures, in four parts."""
 
+from PySide6.QtCore import QSize
 from PySide6.QtWidgets import QListWidget, QStackedWidget, QWidget
 
 from desktop.pages.risk.fields import MOST_MONEY, Choice, Currency, Number, Numbers, OptionalDay
@@ -24,7 +25,8 @@ class SettingsTab(QWidget):
         self.topics.setAccessibleName(_("Kind of setting"))
         self.topics.addItems([_("General"), _("Models"), _("Stress tests"), _("Rules and limits")])
         self.topics.setFixedWidth(160)
-        for part in self._parts:
+        for index, part in enumerate(self._parts):
+            self.topics.item(index).setSizeHint(QSize(0, self.fontMetrics().height() + 22))
             stack.addWidget(scrolled(part))
         self.topics.currentRowChanged.connect(stack.setCurrentIndex)
         self.topics.setCurrentRow(0)

@@ -109,7 +109,7 @@ def test_a_sold_position_needs_no_prices_this_month(model):
     full = month_end(BOOK[:1], DAYS[600], before, models=[model]).change
     thin = month_end(BOOK[:1], DAYS[600], before, PRICES[:1], models=[model]).change
     assert dict(thin.split) == pytest.approx(dict(full.split))
-    assert "lack prices" in str(thin.notes[-1])
+    assert "cannot be priced" in str(thin.notes[-1])
 
 
 def test_the_trend_grows_and_a_correction_replaces_its_month():
