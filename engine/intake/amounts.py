@@ -42,7 +42,7 @@ def by_sign(mark: str | None, stated: str | None, listing: Listing) -> str | Non
 
 def currency_of_values(listing: Listing, rows: Sorted, titled: str | None) -> str | None:
     """The one currency that all values are in; None where each is in its line's own."""
-    name = next((each for each in VALUE_FIELDS if each in listing.fields), None)
+    name = listing.value_field
     if chosen := listing.table.reading.choices.values_in:
         return chosen
     if name is None or name == "local_value":

@@ -3,7 +3,9 @@
 import csv
 import io
 import re
+from collections import Counter
 from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import suppress
 from itertools import chain, islice
 
 from engine.findings import InputError, refusal
@@ -65,7 +67,10 @@ def separator_of(lines: Sequence[str]) -> str:
     if _is_one_column(sample):
         return "\t"
     present = [each for each in _SEPARATORS if any(each in line for line in sample)]
-    return max(present, key=lambda each: _sense(sample, each) * _SEPARATORS[each], default=",")
+    cut = {each: list(_cut_apart(sample, each)) for each in present}
+    if any(_SEPARATORS[each] > _SEPARATORS[ALIGNED] and _is_even(cut[each]) for each in present):
+        present = [each for each in present if _SEPARATORS[each] > _SEPARATORS[ALIGNED]]
+    return max(present, key=lambda each: _sense(cut[each]) * _SEPARATORS[each], default=",")
 
 
 def _is_one_column(lines: Sequence[str]) -> bool:
@@ -74,19 +79,29 @@ def _is_one_column(lines: Sequence[str]) -> bool:
     return titled and all(is_number(line.strip()) for line in lines[1:])
 
 
-def _sense(lines: Sequence[str], separator: str) -> float:
-    score = 0.0
+def _cut_apart(lines: Sequence[str], separator: str) -> Iterator[list[str]]:
     for line in lines:
-        try:
-            cells = [cell.strip() for cell in next(_rows([line], separator), [])]
-        except csv.Error:
-            continue
-        if len(cells) > 1:
-            values = [cell for cell in cells if is_number(cell) or readings_of(cell)]
-            headers = 0 if values else sum(map(is_known, cells))
-            torn = sum("\t" in cell or ";" in cell or '"' in cell[2:-1] for cell in cells)
-            score += 0.1 + max(0, len(values) + 3 * headers - torn)
-    return score
+        with suppress(csv.Error):
+            yield [cell.strip() for cell in next(_rows([line], separator), [])]
+
+
+def _is_even(rows: Sequence[list[str]]) -> bool:
+    """Whether a header and most other lines have the same number of cells."""
+    counts = Counter(len(cells) for cells in rows if len(cells) > 1)
+    usual = {width for width, count in counts.items() if 2 * count > len(rows)}
+    headers = (cells for cells in rows if len(cells) in usual and not any(map(is_number, cells)))
+    return any(any(map(is_known, cells)) for cells in headers)
+
+
+def _sense(rows: Sequence[list[str]]) -> float:
+    score, headers = 0.0, 0
+    for cells in (cells for cells in rows if len(cells) > 1):
+        values = sum(is_number(cell) or bool(readings_of(cell)) for cell in cells)
+        torn = sum("\t" in cell or ";" in cell or '"' in cell[2:-1] for cell in cells)
+        score += 0.1 + max(0, values - torn)
+        headers = max(headers, 0 if values else sum(map(is_known, cells)))
+    # A known header counts for as much as a column of values.
+    return score + headers * max(3, len(rows))
 
 
 def _rows(lines: Iterable[str], separator: str) -> Iterator[list[str]]:

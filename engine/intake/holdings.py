@@ -91,6 +91,7 @@ def _sorted(listing: Listing, lines: list[Line], earlier: list[Line], facts: Fac
         Table(table.reading, table.grid, table.header_rows, amounts).check_lengths()
         rows = Sorter(listing, lines, earlier).sort()
     add_groups(listing, rows.positions)
+    table.kept = table.rows[[line.at for line in rows.positions]]
     if skipped := [int(table.rows[line.at]) + 1 for line in rows.notes]:
         cause = msg("Rows of notes or totals were left out: {rows}.", rows=listed(skipped))
         table.reading.note("rows-skipped", "info", cause, sheet=table.grid.name, row=skipped[0])

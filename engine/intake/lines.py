@@ -64,7 +64,7 @@ def lines_of(listing: Listing, power: int) -> list[Line]:
     for name in _NUMBERS:
         if (found := listing.column(name)) is not None:
             _add_numbers(listing, lines, name, found, power)
-    value = next((name for name in VALUE_FIELDS if name in listing.fields), "")
+    value = listing.value_field or ""
     for line in lines:
         if value in line.numbers:
             line.numbers["value"] = line.numbers[value]

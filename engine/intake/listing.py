@@ -48,6 +48,13 @@ class Listing:
         """The likeliest column of the first of these fields that has one."""
         return next((self.fields[each][0] for each in fields if each in self.fields), None)
 
+    @property
+    def value_field(self) -> str | None:
+        """Of the market values in several currencies, the one that counts."""
+        present = [name for name in VALUE_FIELDS if name in self.fields]
+        chosen = [name for name in present[:2] if self.headers[self.fields[name][0]].rank < 0]
+        return next((name for name in chosen if name != "local_value"), next(iter(present), None))
+
     def assign(self, column: int, name: str) -> None:
         self.headers[column] = Header(name, percent=self.headers[column].percent)
         self.fields[name] = [column]

@@ -41,6 +41,8 @@ class Table:
         self.titles: list[list[str]] = []
         self.roles: dict[int, str] = {}
         self.turned: int | None = None
+        #: The rows that gave data, where that is not all of `rows`.
+        self.kept: Rows | None = None
         self._selection = grid.select(rows)
 
     @cached_property
@@ -56,7 +58,10 @@ class Table:
         columns = self.reading.choices.columns
         if not columns:
             return None
-        keys = (self.names[column], *(row[column] for row in self.stack), letter_of(column))
+        keys = [self.names[column], *(row[column] for row in self.stack)]
+        # A is a ticker too, and then it does not mean the first column.
+        if (letter := letter_of(column)) in columns and letter not in self.names:
+            keys.append(letter)
         return next((columns[key] for key in keys if key in columns), None)
 
     def with_choice(self, column: int, header: Header) -> Header:

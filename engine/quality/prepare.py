@@ -9,7 +9,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from engine.findings import Finding, InputError, by_severity
+from engine.findings import Finding, InputError, by_severity, refusal
 from engine.i18n import msg
 from engine.inputs import Inputs
 from engine.intake.identifiers import Code, code_of
@@ -44,6 +44,8 @@ def examine(inputs: Inputs, settings: Settings, progress: Progress = SILENT) -> 
     as_of = settings.as_of or inputs.holdings.as_of or _last_day(inputs, chosen)
     cut = (_until(series, as_of) for series in inputs.prices)
     matcher = Matcher(inputs.holdings, (series for series in cut if len(series.dates)), chosen)
+    if not matcher.by_id:
+        raise _too_early(inputs, as_of)
     docket = Docket(settings.data, (each.id for each in inputs.holdings.positions), matcher.by_id)
     read = _sort_findings(inputs, as_of, docket)
     holdings = in_fund_currency(inputs.holdings, settings.base_currency, docket)
@@ -85,6 +87,18 @@ def _last_day(inputs: Inputs, chosen: list[str]) -> dt.date:
     series = traded or held or [*filter(None, map(matcher.named, chosen))] or inputs.prices
     last: dt.date = max(each.dates[-1] for each in series).item()
     return last
+
+
+def _too_early(inputs: Inputs, as_of: dt.date) -> InputError:
+    first = min(series.dates[0] for series in inputs.prices)
+    cause = msg(
+        "The as-of date {date} lies before the first price, which is of {first}.",
+        date=as_of,
+        first=first,
+    )
+    return refusal(
+        "as-of-too-early", cause, msg("Choose a later as-of date, or supply earlier prices.")
+    )
 
 
 def _until(series: PriceSeries, as_of: dt.date) -> PriceSeries:

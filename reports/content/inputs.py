@@ -122,4 +122,4 @@ def _content(series: PriceSeries) -> str:
         return _("Yield in percent")
     if series.close_is_adjusted:
         return _("Adjusted close")
-    return _("Close") if series.adjusted is None else _("Close, with adjusted returns")
+    return _("Closing price") if series.adjusted is None else _("Close, with adjusted returns")
