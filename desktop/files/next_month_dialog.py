@@ -124,7 +124,8 @@ class NextMonthDialog(QDialog):
 
     def _add_date(self, grid: QGridLayout) -> None:
         end = months.next_month_end(self._last.as_of)
-        self.date = QDateEdit(QDate(end.year, end.month, end.day), calendarPopup=True)
+        self.date = QDateEdit(QDate(end.year, end.month, end.day))
+        self.date.setCalendarPopup(True)
         self.date.setDisplayFormat("yyyy-MM-dd")
         first = self._last.as_of + dt.timedelta(days=1)
         self.date.setMinimumDate(QDate(first.year, first.month, first.day))

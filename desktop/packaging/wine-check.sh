@@ -55,10 +55,10 @@ step_python() {
     tar -xzf "$work"/embed/*.tar.gz -C "$work/embed"
     python -m zipfile -e "$(find "$work/embed" -name data.zip)" "$work/embed"
     mv "$work/embed/cp313" "$drive/python"
-    # Wine 10 lacks a function that newer numpy calls, and does not load newer Qt.
+    # Wine 10 lacks crealf, which newer numpy and older SciPy call, and does not load newer Qt.
     {
-        grep -Ev '^(numpy|pyside6-essentials|shiboken6)==' "$checkout/desktop/packaging/constraints.txt"
-        printf '%s\n' 'numpy==2.2.1' 'pyside6-essentials==6.9.*'
+        grep -Ev '^(numpy|scipy|pyside6-essentials|shiboken6)==' "$checkout/desktop/packaging/constraints.txt"
+        printf '%s\n' 'numpy==2.2.1' 'scipy==1.18.*' 'pyside6-essentials==6.9.*'
     } >"$work/constraints.txt"
     uv pip install --python-platform windows --python-version 3.13 --only-binary :all: \
         --target "$drive/python/Lib/site-packages" --constraints "$work/constraints.txt" \

@@ -48,7 +48,7 @@ def describe(entry: Entry) -> str:
     """The entry as a sentence; as it is stored if it is not one that Tailmark writes."""
     try:
         return _sentence(entry.kind, entry.facts)
-    except (KeyError, TypeError, AttributeError):
+    except (LookupError, TypeError, AttributeError):
         return f"{entry.kind} {entry.details}"
 
 

@@ -6,6 +6,7 @@ from contextlib import suppress
 from desktop.workspace import database
 from desktop.workspace.audit import check_workspace
 from desktop.workspace.store import Workspace
+from engine.result import ScenarioPnl
 from tests.support.workspace import reworded, save_for_ever, scribble
 
 KILLS = 50
@@ -40,7 +41,9 @@ def save_and_kill(context, path, result, first, delay):
 
 
 def test_fifty_kills_during_saving_lose_no_run(path, result):
-    result = result.model_copy(update={"backtests": (), "analysis": None})
+    # A small result, so that more of the time goes on writing and less on JSON.
+    empty = ScenarioPnl(dates=(), pnl=())
+    result = result.replace(backtests=(), leagues=(), fits=(), analysis=None, scenarios=empty)
     Workspace.create(path).close()
     context, chance = processes(), random.Random(7)
     promised, in_mid_write = {}, 0
@@ -60,5 +63,4 @@ def test_fifty_kills_during_saving_lose_no_run(path, result):
             run = workspace.load_run(run_id)
             assert run.contents.files == (scribble(number),)
             assert run.result == reworded(result, commentary=str(number))
-    print(f"{in_mid_write} of {KILLS} kills fell within a write; {len(promised)} runs")
     assert in_mid_write, "no kill fell within a write, so nothing was tested"
