@@ -141,7 +141,7 @@ def _with_indicators(assessment: Assessment, rng: np.random.Generator) -> Assess
                 draw = (level if tree[id].more_is_better else -level) + rng.normal(0, 0.7)
                 if rng.random() > 0.03:
                     values[id] = float(f"{size * np.exp(0.22 * draw):.3g}")
-            name = _("Made-up firm {number}", number=number)
+            name = _("Firm {number} (made up)", number=number)
             firms.append(Firm(id=code, name=name, values={**values, **_SHARED}))
         assessment = assessment.replace(**{stage: Indicators(firms=tuple(firms), date=period.end)})
         quality = 0.6 * quality + 0.5 * rng.normal(size=len(_CODES))

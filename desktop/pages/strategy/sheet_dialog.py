@@ -22,7 +22,7 @@ from reports.content.strategy_scores import stage_title
 if TYPE_CHECKING:
     from engine.intake.load import Records
 
-_YEARS_FOR_BOTH = 4
+_YEARS_APART = 3
 _ENCODINGS = ("utf-8", "gb18030", "big5", "cp1252")
 
 
@@ -165,7 +165,9 @@ class SheetDialog(QDialog):
             if stage != self._stage:
                 empty = not self._form.assessment.indicators(stage).firms
                 each.wanted.setEnabled(len(years) > 1)
-                each.wanted.setChecked(empty and len(years) >= _YEARS_FOR_BOTH)
+                each.wanted.setChecked(
+                    empty and bool(years) and years[-1] - years[0] >= _YEARS_APART
+                )
         self._show_columns(self._chosen())
 
     def _chosen(self) -> dict[str, str]:
