@@ -15,6 +15,7 @@ from engine.models.sample import Sample
 from engine.values import Dates, Floats
 
 if TYPE_CHECKING:
+    from engine.intake.files import InputFile
     from engine.intake.load import NumberTable
 
 Fill = Literal["carry", "interpolate"]
@@ -58,7 +59,10 @@ def load_samples(path: Path, choice: SeriesChoice = _EVERYTHING) -> Samples:
         table = _read_table(path, choice.read)
         samples, findings = _samples_of_returns(table, choice, weights, path.name)
         return samples, (*table.findings, *findings)
-    series, of_files = read_all_prices(open_files(path, "prices", choice.read))
+    files = open_files(path, "prices", choice.read)
+    series, of_files = read_all_prices(files)
+    if len(files) == len(series) == 1:
+        series, of_files = _with_named_columns(files[0], choice.columns, series[0], of_files)
     samples, findings = samples_of(series, choice, weights, path.name)
     wanted = {sample.name for sample in samples}
     noted = [f for f in of_files if f.instrument is None or {f.instrument, SECTOR} & wanted]
@@ -189,6 +193,23 @@ def _resolved(columns: Sequence[str], names: list[str], file: str | None) -> lis
             raise refusal("series-unknown", cause, remedy, file=file)
         resolved.append(name)
     return list(dict.fromkeys(resolved or names))
+
+
+def _with_named_columns(
+    file: "InputFile", columns: Sequence[str], series: PriceSeries, findings: tuple[Finding, ...]
+) -> tuple[tuple[PriceSeries, ...], tuple[Finding, ...]]:
+    """One instrument's series bears its file's name, but a user may ask for a header: `close`."""
+    from engine.intake.load import read_numbers, read_prices
+
+    asked = {column.casefold() for column in columns} - {series.id.casefold()}
+    headers = (
+        [name for name in read_numbers(file).names if name.casefold() in asked] if asked else []
+    )
+    if not headers:
+        return (series,), findings
+    roles = {**file.choices.columns, **dict.fromkeys(headers, "series")}
+    named, noted = read_prices(file.with_choices(columns=roles))
+    return (series, *(one for one in named if one.id in headers)), noted
 
 
 def _read_table(path: Path, read: Sequence[str] = ()) -> "NumberTable":

@@ -119,3 +119,16 @@ def reported_series(days=250, losses=(10, 100), **columns):
     pnl[list(losses)] = -3000
     columns = {"var": np.full(days, 2300.0), "actual": pnl, **columns}
     return ReportedSeries(weekdays(days), file="reported.csv", **columns)
+
+
+def write_table(path, **columns):
+    """A CSV file with a blank for each NaN."""
+    rows = (",".join(map(str, row)) for row in zip(*columns.values(), strict=True))
+    path.write_text("\n".join([",".join(columns), *rows]).replace("nan", ""), encoding="utf-8")
+    return path
+
+
+def write_reported(path, series=None):
+    series = series or reported_series()
+    more = {} if series.hypothetical is None else {"hypothetical": series.hypothetical}
+    return write_table(path, date=series.dates, pnl=series.actual, var=series.var, **more)

@@ -14,7 +14,7 @@ from desktop.session import Session
 from desktop.widgets.basic import button, label, notice, row, set_notice
 from desktop.widgets.blocks_view import BlocksView
 from engine.backtest.results import Backtest
-from engine.findings import Finding
+from engine.findings import Finding, InputError
 from engine.i18n import _
 from engine.progress import Progress
 from reports.content import backtests_reported
@@ -39,6 +39,7 @@ class BacktestPage(Page):
         self._shown: Backtest | None = None
         self._alone: _Tested = ((), ())
         self._alone_for: object = None
+        session.restored.connect(self._forget)
         self._wants_reported = False
         self.subject, self.level = _combo(_("Backtest of")), _combo(_("Confidence"))
         self.subject.currentIndexChanged.connect(lambda _index: self._list_levels())
@@ -98,11 +99,19 @@ class BacktestPage(Page):
                 self._alone = tested
                 self.refresh()
 
+        def failed(error: InputError) -> None:
+            done(((), error.findings))
+
         if wanted != self._alone_for:
-            self._alone, self._alone_for = ((), ()), wanted
+            self._alone_for = wanted
             if file:
-                self.session.tasks.start(_("Testing forecasts"), work, done)
+                self.session.tasks.start(_("Testing forecasts"), work, done, failed)
+            else:
+                self._alone = (), ()
         return self._alone
+
+    def _forget(self) -> None:
+        self._alone, self._alone_for, self._wants_reported = ((), ()), None, False
 
     def _announce_file(self) -> None:
         self._wants_reported = True
@@ -133,7 +142,8 @@ class BacktestPage(Page):
         self._arrange(backtest)
         if backtest is None:
             alone = _("A file of reported VaR can be tested without holdings.")
-            set_notice(self.verdict, "neutral", sentences([self.result_advice(), alone]))
+            advice = sentences(self._findings or [self.result_advice(), alone])
+            set_notice(self.verdict, "bad" if self._findings else "neutral", advice)
         else:
             if backtest is not self._shown:
                 self._fill(backtest)

@@ -5,9 +5,11 @@ from pathlib import Path
 from PySide6.QtCore import QSignalBlocker, Signal
 from PySide6.QtWidgets import QDoubleSpinBox, QFormLayout, QSpinBox, QWidget
 
+from desktop.pages.data.import_dialog import review
 from desktop.session import Session
 from desktop.widgets import dialogs
 from desktop.widgets.basic import button, card, column, label, notice, row, set_notice
+from engine.findings import InputError
 from engine.i18n import _
 from engine.intake.files import FILE_PATTERNS, InputFile
 from engine.progress import Progress
@@ -65,17 +67,27 @@ class SetupTab(QWidget):
             self.load(path)
 
     def load(self, path: Path) -> None:
-        """Add the file once it has been read, so that a bad one cannot block the calculation."""
+        """Add the file. One that cannot be read as it stands goes through the import dialog."""
 
-        def work(progress: Progress) -> InputFile:
+        def work(progress: Progress) -> tuple[InputFile, bool]:
             from engine.backtest.reported import open_reported
             from engine.intake.load import read_reported
 
             file = open_reported(path)
-            read_reported(file)
-            return file
+            try:
+                read_reported(file)
+            except InputError:
+                return file, False
+            return file, True
 
-        self._session.tasks.start(_("Reading the files"), work, self._use)
+        def done(outcome: tuple[InputFile, bool]) -> None:
+            file, is_clear = outcome
+            if is_clear:
+                self._use(file)
+            else:
+                review(self, self._session, file, self._use)
+
+        self._session.tasks.start(_("Reading the files"), work, done)
 
     def _use(self, file: InputFile | None) -> None:
         others = [other for other in self._session.files if other.role != "reported"]
@@ -88,7 +100,7 @@ class SetupTab(QWidget):
 
     def _portfolio_card(self) -> QWidget:
         days = _("Supervisors count 250 days. With 1,000 the tests tell models apart far better.")
-        refit = _("By default every day, and every month for the MIDAS models.")
+        refit = _("By default every day; less often for the slowest models, as the report says.")
         form = _form(
             (_("Days to test"), self.days, days), (_("Days between refits"), self.refit, refit)
         )
