@@ -33,10 +33,12 @@ def common_history(
     if len(dates) < least_days:
         short = [legs[i] for i in latest_first if len(table) - missing[i] < least_days]
         culprits = short if len(table) >= least_days else []
-        raise _too_short(len(dates), least_days, culprits, market)
+        place = _place_of((culprits or [leg for leg in legs if leg.driver] or legs)[0])
+        raise _too_short(len(dates), least_days, culprits, market, place)
     findings = []
     if lost:
-        late = [legs[i] for i in latest_first if missing[i] > lost // 2]
+        matters = min(max(len(table) - _ENOUGH_DAYS, lost // 2), lost - 1)
+        late = [legs[i] for i in latest_first if missing[i] > matters]
         findings.append(_shortened(late, market, dates, lost))
     findings += _filled(legs, market.days[lost:])
     findings += _rate_findings(legs, market, dates)
@@ -52,7 +54,13 @@ def _limiting_name(leg: Leg, market: Market) -> str:
     return leg.position.id
 
 
-def _too_short(days: int, least: int, culprits: Sequence[Leg], market: Market) -> Exception:
+def _place_of(leg: Leg) -> dict[str, str | None]:
+    return {"file": leg.driver.file if leg.driver else None, "instrument": leg.position.id}
+
+
+def _too_short(
+    days: int, least: int, culprits: Sequence[Leg], market: Market, place: dict[str, str | None]
+) -> Exception:
     if not culprits:
         return refusal(
             "short-history",
@@ -63,6 +71,7 @@ def _too_short(days: int, least: int, culprits: Sequence[Leg], market: Market) -
                 least=least,
             ),
             msg("Supply prices that go further back, or choose a later as-of date."),
+            **place,
         )
     return refusal(
         "short-history",
@@ -74,7 +83,7 @@ def _too_short(days: int, least: int, culprits: Sequence[Leg], market: Market) -
             least=least,
         ),
         _LATE_REMEDY,
-        instrument=culprits[0].position.id,
+        **place,
     )
 
 

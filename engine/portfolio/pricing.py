@@ -192,6 +192,17 @@ class Line:
             return -amount
         return amount
 
+    def _short_if_owed(self, notional: float, value: float) -> float:
+        """Other files put a short's minus sign on its value alone."""
+        if not value < 0 < notional:
+            return notional
+        cause = msg(
+            "{id} has a positive size and a negative market value. It is taken as short.",
+            id=self.position.id,
+        )
+        self._note("short-by-value", "warning", cause, msg("Give a short a negative quantity."))
+        return -notional
+
     def _future(self) -> tuple[float, float]:
         position = self.position
         value = self._stated(position.market_value or 0.0)
@@ -209,7 +220,7 @@ class Line:
                 ),
                 msg("If it is the gain or loss to date, state the multiplier or the notional."),
             )
-            value = 0.0
+            return 0.0, self._short_if_owed(notional, value)
         return value, notional
 
     def _future_notional(self, value: float) -> float:
@@ -247,7 +258,7 @@ class Line:
                 msg("State its underlying and its delta."),
             )
             return value, value
-        exposure = self._delta() * self._option_notional(value)
+        exposure = self._delta() * self._short_if_owed(self._option_notional(value), value)
         if not exposure:
             self._note(
                 "option-zero-delta",

@@ -220,7 +220,7 @@ class OptionalDay(QWidget):
         self.automatic, self.day = QCheckBox(automatic), Day()
         self.day.setAccessibleName(title)
         self.setLayout(row(self.automatic, self.day))
-        self.automatic.toggled.connect(self.day.setDisabled)
+        self.automatic.toggled.connect(self.day.setHidden)
         self.automatic.toggled.connect(self.edited)
         self.day.edited.connect(self.edited)
 

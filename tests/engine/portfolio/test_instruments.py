@@ -34,6 +34,8 @@ def every_day(first, last):
         {"notional": -2_508_000},
         {"quantity": -2, "notional": 2_508_000},
         {"quantity": -2, "market_value": -2_508_000},
+        {"quantity": 2, "market_value": -2_508_000},
+        {"quantity": 2, "multiplier": 300, "market_value": -2_508_000},
     ],
 )
 def test_a_future_has_no_value_and_all_of_its_risk(terms):
@@ -79,6 +81,13 @@ def test_an_options_premium_is_its_value():
     call = held("C", kind="option", quantity=3, multiplier=100, price=50, delta=0.5)
     book = book_of([call.replace(underlying="IDX")], [INDEX])
     assert (book.market_value, book.gross) == (15_000, 627_000)
+
+
+def test_an_option_with_a_negative_value_was_sold():
+    call = held("C", -15_000, kind="option", quantity=3, multiplier=100, delta=0.5)
+    book = book_of([call.replace(underlying="IDX")], [INDEX])
+    assert book.positions[0].exposure == -627_000
+    assert "short-by-value" in codes(book.findings)
 
 
 def test_a_bond_moves_by_duration_against_a_yield():

@@ -110,7 +110,7 @@ def test_a_crisis_has_its_chinese_name():
 @pytest.mark.parametrize("regime", ["basel", "frtb", "ucits", "sec"])
 @pytest.mark.parametrize(
     ("book", "model"),
-    [(BOOK[4:6], "garch-t"), ([held("S0", -5), held("S1", 5)], "normal")],
+    [([held("S0", 5), held("S0", -5)], "ewma"), ([held("S0", -5), held("S1", 5)], "normal")],
     ids=["no figure", "no net value"],
 )
 def test_a_thin_run_gives_reasons_in_place_of_figures(regime, book, model):
