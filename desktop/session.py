@@ -96,6 +96,9 @@ class Session(QObject):
         if self.result is not None and self.settings.report != old.report and not self.read_only:
             self.result, self.report = self.result.with_report(self.settings.report), None
         if self.settings.replace(report=old.report) != old:
+            if self._read is not None:
+                # The change may answer the last refusal; the next calculation will tell.
+                self._accept_inputs(self.files, self._read, None)
             self._outdate()
         else:
             self.changed.emit()

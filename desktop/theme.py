@@ -79,6 +79,7 @@ def _style_sheet(p: Palette) -> str:
     QTabBar::tab {{ padding: 7px 14px; color: {p.muted}; border-bottom: 2px solid transparent; }}
     QTabBar::tab:selected {{ color: {p.accent}; border-bottom-color: {p.accent}; }}
     QTableView {{ border: 1px solid {p.rule}; gridline-color: {p.rule}; }}
+    QTableView::item {{ padding: 0 5px; }}
     QHeaderView::section {{ background: {p.tints["neutral"]}; color: {p.ink}; border: none;
         border-bottom: 1px solid {p.rule}; padding: 4px 8px; font-weight: 600; }}
     QScrollArea {{ border: none; }}

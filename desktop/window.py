@@ -44,7 +44,7 @@ class MainWindow(QMainWindow):
         #: The key of the page on screen; None for the first screen.
         self.current: str | None = None
         self._pages: dict[str, Page] = {}
-        self._stack, self._manual = QStackedWidget(), Manual(self)
+        self._stack, self.manual = QStackedWidget(), Manual(self)
         self._stack.addWidget(scrolled(Welcome(self)))
         self.setCentralWidget(self._frame())
         self.statusBar().addPermanentWidget(self.workspace.status)
@@ -105,7 +105,7 @@ class MainWindow(QMainWindow):
             self.session.tasks.start(_("Opening the sample"), lambda _p: sample_job(name), start)
 
     def show_help(self, page: str | None = None) -> None:
-        self._manual.show_page(page or STEP_PAGES.get(self.current or "", "first-month-end"))
+        self.manual.show_page(page or STEP_PAGES.get(self.current or "", "first-month-end"))
 
     def open_paths(self, paths: list[Path]) -> None:
         """Hand dropped files to the page that they are meant for."""

@@ -4,9 +4,8 @@ import datetime as dt
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
-from engine.findings import Finding, refusal
+from engine.findings import Finding
 from engine.i18n import Message, msg
-from engine.inputs import Inputs
 from engine.models.base import Fit, Model, NoFigure
 from engine.models.sample import Sample
 from engine.portfolio.book import Book
@@ -39,25 +38,6 @@ class Measured:
     figures: tuple[RiskFigure, ...]
     fits: Mapping[str, Fit]
     findings: tuple[Finding, ...]
-
-
-def require_history(book: Book, models: Sequence[Model], inputs: Inputs) -> None:
-    """Refuse a history that is too short for every chosen model: the report would be empty."""
-    least = min(model.least_days() for model in models)
-    if len(book.dates) < least:
-        files = dict.fromkeys(series.file for series in inputs.prices if series.file)
-        raise refusal(
-            "history-too-short",
-            msg(
-                "The history is too short: the prices give {days:,} daily returns up to {date}, "
-                "and the chosen models need at least {least:,}.",
-                days=len(book.dates),
-                date=book.as_of,
-                least=least,
-            ),
-            msg("Supply a longer price history, or choose a later as-of date."),
-            file=", ".join(list(files)[:3]) or None,
-        )
 
 
 def measure(

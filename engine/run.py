@@ -23,7 +23,7 @@ from engine.quality.prepare import prepare
 from engine.regulation.check import check_rules
 from engine.regulation.regimes import apply_regime
 from engine.result import RunResult, ScenarioPnl, run_id_of
-from engine.risk import measure, require_history
+from engine.risk import measure
 from engine.settings import Settings
 from engine.strategy.advisory import ordinary_models
 from engine.strategy.portfolio import assess
@@ -94,8 +94,7 @@ def study_subject(
     progress.step(0, msg("Checking the data"))
     prepared = prepare(inputs, settings, progress.part(0, 0.25))
     progress.step(0.25, msg("Valuing the portfolio"))
-    book = _with_macro(build_book(prepared, settings), inputs)
-    require_history(book, models, inputs)
+    book = _with_macro(build_book(prepared, settings, models[0].least_days()), inputs)
     prepare_kernels(models, progress.part(0.35, 0.7))
     measured = measure(book, models, settings, progress.part(0.7, 1))
     return Subject(prepared, book, models[0], measured, settings), models

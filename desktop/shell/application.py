@@ -26,7 +26,7 @@ class Windows:
         self.current: MainWindow | None = None
 
     def open(self, workspace: Path | None) -> MainWindow:
-        self._choose_language()
+        self.choose_language()
         old, window = self.current, MainWindow()
         self.current = window
         window.language_changed.connect(lambda: QTimer.singleShot(0, self._reopen))
@@ -46,7 +46,7 @@ class Windows:
         if self.current.release(ask=False):
             self.open(workspace)
 
-    def _choose_language(self) -> None:
+    def choose_language(self) -> None:
         language = chosen_language(next(iter(QLocale.system().uiLanguages()), "en"))
         set_language(language)
         self._app.removeTranslator(self._translator)

@@ -97,6 +97,15 @@ def test_a_bad_flag_is_named(tmp_path, flags, words):
     assert not (tmp_path / "out").exists()
 
 
+def test_a_history_too_short_for_the_official_model_is_refused_but_not_for_another(tmp_path):
+    write_fund(tmp_path, *made_up_prices(120))
+    ended = run(tmp_path)
+    assert (ended.status, "prices.csv" in ended.err, "250" in ended.err) == (2, True, True)
+    assert run(tmp_path, *QUICK, "--model", "gjr-fhs").status == 0
+    sound, failed = results(tmp_path / "out")["risk"]
+    assert (sound["var"] > 0, failed["var"], "250" in failed["reason"]) == (True, None, True)
+
+
 def test_an_output_that_cannot_be_written_is_named(tmp_path):
     write_fund(tmp_path)
     (tmp_path / "out" / "report.xlsx").mkdir(parents=True)
