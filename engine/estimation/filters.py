@@ -5,9 +5,9 @@ Everything here is in units of the window's standard deviation, until `named` sc
 
 import math
 from abc import ABC, abstractmethod
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
-from functools import cache
+from functools import cache, cached_property
 from typing import ClassVar
 
 import numpy as np
@@ -22,6 +22,7 @@ from engine.values import Floats
 _OMEGA = Coordinate("omega", 1e-9, 20)
 #: Pairs of α and β that start a search: the usual fit, then a slow, a quick and a memoryless one.
 _DYNAMICS = ((0.08, 0.88), (0.015, 0.98), (0.2, 0.55), (0.3, 0.05))
+_NEAREST_RETURNS = 80
 
 
 def _lags(name: str, count: int) -> list[str]:
@@ -109,11 +110,11 @@ class Filter(ABC):
     ) -> Floats:
         """One step of the recursion on many paths. The lists end with the latest day."""
 
-    @property
+    @cached_property
     def names(self) -> tuple[str, ...]:
         return _search_space(self)[0]
 
-    @property
+    @cached_property
     def region(self) -> Region:
         return _search_space(self)[1]
 
@@ -127,6 +128,10 @@ class Filter(ABC):
                 for alpha, beta in _DYNAMICS:
                     own = self._own_start(alpha, beta if self.p else 0.0, late)
                     yield np.clip([*mean, *own, *shape], self.region.lower, self.region.upper)
+
+    def spikes(self, x: Floats, data: Data) -> Iterable[Floats]:
+        """Points close to `x` at which the likelihood may have narrow maxima."""
+        return ()
 
     def named(self, x: Floats, scale: float) -> dict[str, float]:
         """The parameters as the papers write them, for returns of standard deviation `scale`."""
@@ -248,11 +253,20 @@ class Aparch(Filter):
             Coordinate("alpha", 0, 1, 1),
             Coordinate("gamma", -0.9999, 0.9999),
             Coordinate("beta", 0, 1, 1),
-            Coordinate("delta", 0.3, 4),
+            Coordinate("delta", 0.05, 4),
         ]
 
     def _own_start(self, alpha: float, beta: float, late: bool) -> list[float]:
         return [1 - alpha - beta, alpha, 0.1, beta, 1.5]
+
+    def spikes(self, x: Floats, data: Data) -> Iterable[Floats]:
+        """With δ < 1, |e|^δ has a cusp wherever μ equals a return. These are the nearest."""
+        if x[5] >= 1:
+            return ()
+        returns = np.unique(data.values)
+        spikes = np.tile(x, (min(_NEAREST_RETURNS, len(returns)), 1))
+        spikes[:, 0] = returns[np.argsort(np.abs(returns - x[0]), kind="stable")[: len(spikes)]]
+        return spikes
 
     def _own_named(self, own: list[float], shape: list[float], scale: float) -> list[float]:
         omega, impact, gamma, beta, delta = own

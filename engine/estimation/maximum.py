@@ -10,6 +10,9 @@ from numpy.typing import NDArray
 from engine.estimation.kernels.layout import CAP, Data, Region
 from engine.values import Floats
 
+#: A climb stops when a step promises less log-likelihood than this: about a millionth of a
+#: standard error from the maximum, so that another machine finds the same figures.
+EXACT = 1e-12
 #: The log-likelihood still promised, below which a climb has converged.
 _CONVERGED = 1e-7
 #: A later start must beat an earlier one by this, so that rounding never picks between equals.
@@ -64,14 +67,22 @@ def evaluate(x: Floats, data: Data) -> tuple[Point, Floats]:
     return Point(x, loglik, errors, variance, np.zeros((len(x), len(x)))), slope
 
 
-def climb(start: Floats, data: Data, region: Region, curvature: Floats | None = None) -> Point:
+def climb(
+    start: Floats,
+    data: Data,
+    region: Region,
+    curvature: Floats | None = None,
+    tolerance: float = EXACT,
+) -> Point:
     """The local maximum above `start`, which must lie in the region."""
     from engine.estimation.kernels import optimiser
 
     x, days = start.copy(), len(data.values) - data.held
     curvature = np.zeros((len(x), len(x))) if curvature is None else curvature.copy()
     errors, variance = np.empty(days), np.empty(days + 1)
-    loglik, promise, cost, gain = optimiser.climb(x, curvature, data, region, errors, variance)
+    loglik, promise, cost, gain = optimiser.climb(
+        x, curvature, data, region, tolerance, (errors, variance)
+    )
     return Point(x, loglik, errors, variance, curvature, promise, cost, gain)
 
 

@@ -1,6 +1,7 @@
 """EGARCH volatility with a Cornish-Fisher quantile: VaR = −(μ + σ·q)."""
 
 from collections.abc import Sequence
+from functools import cached_property
 from typing import Annotated, Literal
 
 from engine.estimation.cornish_fisher import CornishFisher, egarch_kurtosis
@@ -44,6 +45,7 @@ class EgarchCf(OrderedModel):
     Options = EgarchOptions
     options: EgarchOptions
 
+    @cached_property
     def chosen(self) -> Filter | Literal["aic", "bic"]:
         options = self.options
         return Egarch(p=options.p, q=options.q) if options.select == "none" else options.select

@@ -11,9 +11,6 @@ from engine.estimation.kernels.likelihood import evaluate
 from engine.estimation.kernels.quadratic import best_step, learn, make_definite
 from engine.values import Floats
 
-#: Stop when a step promises less log-likelihood than this: within about a millionth of a
-#: standard error of the maximum, so that another machine finds the same figures.
-_TOLERANCE = 1e-12
 #: Rounding in a sum of thousands of terms, which the line search must not take for a fall.
 _NOISE = 1e-9
 _MOST_STEPS = 400
@@ -22,14 +19,20 @@ _STEPS_BETWEEN_MEASUREMENTS = 30
 
 @entry
 def climb(
-    x: Floats, curvature: Floats, data: Data, region: Region, errors: Floats, variance: Floats
+    x: Floats,
+    curvature: Floats,
+    data: Data,
+    region: Region,
+    tolerance: float,
+    paths: tuple[Floats, Floats],
 ) -> tuple[float, float, int, float]:
     """Move `x` to a maximum. Returns its log-likelihood, the promise left, the cost and the gain.
 
     `curvature` is minus the Hessian, from an earlier climb or else zeros, and is kept up to date.
-    It is measured afresh whenever the climb stalls. The cost is in evaluations.
+    It is measured afresh whenever the climb stalls. The cost is in evaluations. The climb stops
+    when a step promises less than `tolerance`. `paths` receives the errors and the variances.
     """
-    size = len(x)
+    size, (errors, variance) = len(x), paths
     slope, trial_slope = np.empty(size), np.empty(size)
     step, trial = np.empty(size), np.empty(size)
     loglik = evaluate(x, data, slope, errors, variance)
@@ -50,7 +53,7 @@ def climb(
         stalled = True
         if best_step(x, slope, curvature, region, step):
             promise = dot(slope, step)
-            if promise < _TOLERANCE:
+            if promise < tolerance:
                 break
             share, current = 1.0, False
             while stalled and share > 1e-10:

@@ -39,26 +39,47 @@ def _quantile_line(x: Floats, y: Floats, p: float, pivot: int) -> tuple[float, f
     from a similar problem is usually one or two turns from the answer.
     """
     rows = len(x)
-    slopes, weights, order = np.empty(rows), np.empty(rows), np.empty(rows, np.int64)
-    best = (y[pivot], 0.0, np.inf, pivot)
-    for _turn in range(rows):
-        count, target = 0, 0.0
-        for i in range(rows):
-            run = x[i] - x[pivot]
-            slopes[i], weights[i] = (y[i] - y[pivot]) / run, abs(run)
-            target += max(p * run, (p - 1) * run)
-            order[count] = i
-            count += run != 0
-        partner = _weighted_quantile(slopes, weights, order[:count], target) if count else pivot
-        slope = slopes[partner] if count else 0.0
-        intercept, loss = y[pivot] - slope * x[pivot], 0.0
-        for i in range(rows):
-            miss = y[i] - intercept - slope * x[i]
-            loss += max(p * miss, (p - 1) * miss)
-        if not loss < best[2] * (1 - 1e-14):
-            break
-        best, pivot = (intercept, slope, loss, partner), partner
-    return best
+    work = (np.empty(rows), np.empty(rows), np.empty(rows, np.int64))
+    intercept, slope, loss, partner = _turn(x, y, p, pivot, work)
+    trial, searched = partner, 0
+    while trial < rows:
+        turned = _turn(x, y, p, trial, work)
+        if turned[2] < loss * (1 - 1e-14):
+            intercept, slope, loss, partner = turned
+            pivot, trial, searched = trial, partner, 0
+            continue
+        # With ties more than two rows lie on the line, and a turn about any of them may help.
+        trial = searched
+        while trial < rows:
+            rise = slope * x[trial]
+            on_line = abs(y[trial] - intercept - rise) <= 1e-12 * (abs(intercept) + abs(rise))
+            if on_line and x[trial] != x[pivot] and x[trial] != x[partner]:
+                break
+            trial += 1
+        searched = trial + 1
+    return intercept, slope, loss, partner
+
+
+@kernel
+def _turn(
+    x: Floats, y: Floats, p: float, pivot: int, work: tuple[Floats, Floats, np.ndarray]
+) -> tuple[float, float, float, int]:
+    """The best line through the row `pivot`: intercept, slope, loss, and its second row."""
+    slopes, weights, order = work
+    count, target = 0, 0.0
+    for i in range(len(x)):
+        run = x[i] - x[pivot]
+        slopes[i], weights[i] = (y[i] - y[pivot]) / run, abs(run)
+        target += max(p * run, (p - 1) * run)
+        order[count] = i
+        count += run != 0
+    partner = _weighted_quantile(slopes, weights, order[:count], target) if count else pivot
+    slope = slopes[partner] if count else 0.0
+    intercept, loss = y[pivot] - slope * x[pivot], 0.0
+    for i in range(len(x)):
+        miss = y[i] - intercept - slope * x[i]
+        loss += max(p * miss, (p - 1) * miss)
+    return intercept, slope, loss, partner
 
 
 @kernel

@@ -4,6 +4,7 @@ import math
 
 import numpy as np
 
+from engine.estimation.kernels import powers
 from engine.estimation.kernels.arithmetic import (
     add_shocks,
     add_shocks_back,
@@ -140,32 +141,30 @@ def aparch(x: Floats, data: Data, work: Pass, x_bar: Floats) -> float:
     before = mean_square ** (delta / 2)
     shocks, log_bases = np.empty(days), np.empty(days)
     for t in range(days):
-        log_bases[t] = math.log(magnitude(errors[t]) - gamma * errors[t])
-    for t in range(days):
-        shocks[t] = math.exp(delta * log_bases[t])
+        shocks[t] = magnitude(errors[t]) - gamma * errors[t]
+    powers.logs(shocks, log_bases)
+    powers.exps(log_bases, delta, shocks)
     level, logs = np.empty(days + 1), np.empty(days + 1)
     level[:] = x[0]
     add_shocks(level, shocks, alpha, data.q)
     persist(level, x[3:4], before)
-    for t in range(days + 1):
-        logs[t] = math.log(level[t]) * (2 / delta)
-    for t in range(days + 1):
-        variance[t] = math.exp(logs[t])
-    loglik = log_density(data.law, x[5:], work, x_bar[5:]) - total(logs[:days]) / 2
+    powers.logs(level, logs)
+    powers.exps(logs, 2 / delta, variance)
+    loglik = log_density(data.law, x[5:], work, x_bar[5:]) - total(logs[:days]) / delta
 
-    delta_bar = -dot(level_bar, logs) / delta
+    delta_bar = -2 * dot(level_bar, logs) / delta**2
     for t in range(days):
         level_bar[t] *= (2 / delta) / level[t]
     before_bar = before * persist_back(level, x[3:4], before, level_bar, x_bar[3:4])
     shocks_bar = np.zeros(days)
     alpha_bar = add_shocks_back(level_bar, shocks, alpha, data.q, shocks_bar)
-    gamma_bar = 0.0
     for t in range(days):
-        log_shock_bar = shocks_bar[t] * shocks[t]
-        base_bar = log_shock_bar * delta / (magnitude(errors[t]) - gamma * errors[t])
-        errors_bar[t] += base_bar * (magnitude_slope(errors[t]) - gamma)
-        gamma_bar -= base_bar * errors[t]
-        delta_bar += log_shock_bar * log_bases[t]
+        shocks_bar[t] *= shocks[t]
+    delta_bar += dot(shocks_bar, log_bases)
+    for t in range(days):
+        shocks_bar[t] *= delta / (magnitude(errors[t]) - gamma * errors[t])
+        errors_bar[t] += shocks_bar[t] * (magnitude_slope(errors[t]) - gamma)
+    gamma_bar = -dot(shocks_bar, errors)
     _add_start(work, before_bar * delta / 2 / mean_square)
     x_bar[0], x_bar[1] = total(level_bar), alpha_bar / shock_mean
     x_bar[2] = gamma_bar - alpha_bar * alpha * slopes[0]

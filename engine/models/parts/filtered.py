@@ -80,7 +80,7 @@ class FilteredModel(Model):
         problem = self.problem(window, self.screened(window), earlier)
         alike = earlier is not None and earlier.problem.region is problem.region
         warm = earlier.found if earlier is not None and alike else None
-        found = search(problem.data, problem.region, problem.starts, warm)
+        found = search(problem, warm)
         if not math.isfinite(found.best.loglik):
             raise NoFigure(msg("The likelihood cannot be calculated on these returns."))
         return self.assemble(problem, found)

@@ -160,8 +160,8 @@ def _macro(options: MidasOptions, window: Sample, days: Screened) -> Data:
     latest = np.arange(months[0], months[-1] + 1) - 1 - options.publication_lag
     wanted = latest[:, None] - np.arange(options.lags)
     known = window.macro.dates.astype("datetime64[M]").astype(np.int64)
-    places = np.minimum(np.searchsorted(known, wanted), len(known) - 1)
-    drivers = np.where(known[places] == wanted, window.macro.values[places], np.nan)
+    places = np.where(np.isin(wanted, known), np.searchsorted(known, wanted), -1)
+    drivers = np.append(window.macro.values, np.nan)[places]
     gaps = np.isnan(drivers)
     first = int(np.flatnonzero(gaps.any(axis=1)).max(initial=-1)) + 1
     held = max(int(np.searchsorted(months, months[0] + first)), 1)

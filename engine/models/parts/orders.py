@@ -3,6 +3,7 @@
 import math
 from abc import abstractmethod
 from collections.abc import Sequence
+from functools import cached_property
 from typing import Annotated, Literal
 
 from engine.estimation.filters import Filter, Garch, Shape
@@ -36,6 +37,7 @@ Selection = Annotated[
 
 
 class OrderedModel(FilteredModel):
+    @property
     @abstractmethod
     def chosen(self) -> Filter | Literal["aic", "bic"]:
         """The filter that the options set, or the criterion that is to choose one."""
@@ -44,7 +46,7 @@ class OrderedModel(FilteredModel):
     def candidates(self) -> Sequence[Filter]: ...
 
     def problem(self, window: Sample, days: Screened, earlier: FilteredFit | None) -> Problem:
-        chosen = self.chosen()
+        chosen = self.chosen
         if isinstance(chosen, Filter):
             return FilterProblem.of(chosen, days)
         if earlier is not None and (earlier.found.age + 1) % _REFITS_BETWEEN_CHOICES:
@@ -62,7 +64,7 @@ class OrderedModel(FilteredModel):
         count = len(days.returns) - held
         for spec in candidates:
             problem = FilterProblem.of(spec, days, held)
-            best = search(problem.data, problem.region, problem.starts, None).best
+            best = search(problem).best
             if fit := criteria(best.loglik - count * math.log(days.sd), len(best.x), count):
                 scores[spec] = OrderScore(
                     ar=spec.ar, p=spec.p, q=spec.q, converged=best.converged, **fit
@@ -95,6 +97,7 @@ class ArGarch(OrderedModel):
     options: GarchOptions
     shape: Shape
 
+    @cached_property
     def chosen(self) -> Filter | Literal["aic", "bic"]:
         options = self.options
         if options.select != "none":

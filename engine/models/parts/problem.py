@@ -43,6 +43,9 @@ class Problem(ABC):
     def moved_to(self, window: Sample, days: Screened) -> "Problem":
         """The same likelihood on a later window, still in this one's units."""
 
+    def spikes(self, x: Floats) -> Iterable[Floats]:
+        return ()
+
     def next_mean(self, named: Mapping[str, float]) -> float:
         lags = range(1, self.data.ar + 1)
         return named["mu"] + sum(named[f"ar{i}"] * float(self.days.returns[-i]) for i in lags)
@@ -74,6 +77,9 @@ class FilterProblem(Problem):
 
     def starts(self) -> Iterable[Floats]:
         return self.spec.starts(self.data)
+
+    def spikes(self, x: Floats) -> Iterable[Floats]:
+        return self.spec.spikes(x, self.data)
 
     def named(self, x: Floats) -> dict[str, float]:
         return self.spec.named(x, self.days.sd)

@@ -15,8 +15,8 @@ from engine.values import Floats
 
 #: The windows of a fitted model: its default, its least, and the least without a warning.
 USUAL_DAYS, FEWEST_DAYS, AMPLE_DAYS = 1000, 250, 500
-#: This many returns of exactly zero in a row are taken for a suspension.
-SUSPENSION = 5
+#: This many returns of exactly zero in a row look like a suspension, and this many are skipped.
+_SUSPENSION, _LONG_SUSPENSION = 5, 10
 #: A day is extreme if it holds this share of the window's variance and is this many sd out.
 _EXTREME_SHARE, _EXTREME_SCORE = 0.25, 7.0
 _MOST_ZEROS = 0.5
@@ -75,20 +75,20 @@ class Screened:
 def screen(window: Sample, least: int, ample: int, skip_suspensions: bool = False) -> Screened:
     """Raises `NoFigure` for a window that no model can use.
 
-    A volatility filter skips suspensions: it would read them as calm, and VaR would fall to zero.
+    A volatility filter skips long suspensions: it would read them as calm, and lose its VaR.
     """
     returns, kept = window.returns, None
     _require_days(len(returns), least)
     _require_movement(returns)
     findings: tuple[Finding, ...] = ()
-    if len(returns) - np.count_nonzero(returns) >= SUSPENSION:
-        suspended = _suspended(returns)
-        findings += _on_suspension(int(suspended.sum()), skip_suspensions)
-        if skip_suspensions and suspended.any():
+    if len(returns) - np.count_nonzero(returns) >= _SUSPENSION:
+        if skip_suspensions and (suspended := _in_runs(returns, _LONG_SUSPENSION)).any():
+            findings += _on_suspension(int(suspended.sum()), skipped=True)
             kept = ~suspended
             returns = returns[kept]
             _require_days(len(returns), least)
             _require_movement(returns)
+        findings += _on_suspension(int(_in_runs(returns, _SUSPENSION).sum()), skipped=False)
         findings += _on_zeros(returns, skip_suspensions)
     errors = returns - returns.sum() / len(returns)
     squares = errors * errors
@@ -128,10 +128,14 @@ def _require_movement(returns: Floats) -> None:
         raise NoFigure(msg("The returns are the same on every day, so there is nothing to fit."))
 
 
-def _suspended(returns: Floats) -> NDArray[np.bool_]:
-    run = np.ones(SUSPENSION)
-    starts = np.convolve(returns == 0, run, "valid") == SUSPENSION
-    return np.convolve(starts, run) > 0 if starts.any() else np.zeros(len(returns), bool)
+def _in_runs(returns: Floats, length: int) -> NDArray[np.bool_]:
+    """The days that belong to a run of at least `length` zeros."""
+    zeros, found = np.flatnonzero(returns == 0), np.zeros(len(returns), bool)
+    firsts, lasts = zeros[: 1 - length], zeros[length - 1 :]
+    starts = firsts[lasts - firsts == length - 1]
+    if len(starts):
+        found[starts[:, None] + np.arange(length)] = True
+    return found
 
 
 def _on_suspension(days: int, skipped: bool) -> tuple[Finding, ...]:
