@@ -106,6 +106,12 @@ def possible_orders(cells: Iterable[str], readings: Iterable[Readings]) -> list[
         days = {
             each: order for each, order in days.items() if spans[each] <= 4 * min(spans.values())
         }
+    if len(days) > 1 and len(pairs) > 12:
+        # The first of each month, and not the first twelve days of each January.
+        monthly = {
+            each: order for each, order in days.items() if len({day.month for day in each}) > 1
+        }
+        days = monthly or days
     orders = list(days.values())
     if orders == ["dmy", "mdy"] and all("." in cell[:3] for cell, _each in pairs):
         return ["dmy"]

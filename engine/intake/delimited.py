@@ -4,14 +4,14 @@ import csv
 import io
 import re
 from collections import Counter
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import suppress
 from itertools import chain, islice
 
 from engine.findings import InputError, refusal
 from engine.i18n import msg
 from engine.intake.dates import readings_of
-from engine.intake.grid import JOINT, NATIVE, Grid
+from engine.intake.grid import JOINT, NATIVE, Grid, in_batches
 from engine.intake.headers import is_known
 from engine.intake.numbers import is_number
 from engine.progress import Progress
@@ -26,16 +26,13 @@ _SEPARATORS = {
 _HINT = re.compile(r'"?sep=(.)"?[,;\t]*\s*', re.IGNORECASE)
 _SAMPLE_LINES = 120
 _SAMPLE_WIDTH = 600
-_REPORT_EVERY = 2**20
+_BATCH_CHARACTERS = 2**19
+_BATCH_CELLS = 2000
+_RESERVED = {ord(JOINT): "\t", ord(NATIVE): " ", 0: None, 0x1A: None}
 
 
 def read_text(data: bytes, encoding: str, separator: str | None, progress: Progress) -> Grid:
-    stream = io.BytesIO(data)
-    lines = _lines(
-        io.TextIOWrapper(stream, encoding, newline=None),
-        lambda: progress.step(stream.tell() / len(data)),
-    )
-    return grid_of_lines(lines, separator)
+    return grid_of_lines(chain.from_iterable(_batches(data, encoding, progress)), separator)
 
 
 def grid_of_lines(lines: Iterable[str], separator: str | None, name: str | None = None) -> Grid:
@@ -44,21 +41,20 @@ def grid_of_lines(lines: Iterable[str], separator: str | None, name: str | None 
     if head and (hint := _HINT.fullmatch(head[0])):
         separator, head[0] = separator or hint[1], "\n"
     separator = separator or separator_of(head)
-    return Grid(_checked_rows(chain(head, lines), separator), name, separator)
+    return Grid(
+        chain.from_iterable(_checked_batches(chain(head, lines), separator)), name, separator
+    )
 
 
-def _lines(text: Iterable[str], report: Callable[[], None]) -> Iterator[str]:
-    unreported = 0
-    for line in text:
-        unreported += len(line)
-        if unreported > _REPORT_EVERY:
-            unreported = 0
-            report()
-        if JOINT in line or NATIVE in line or "\0" in line or "\x1a" in line:
-            line = (
-                line.replace(JOINT, "\t").replace(NATIVE, " ").replace("\0", "").replace("\x1a", "")
-            )
-        yield line
+def _batches(data: bytes, encoding: str, progress: Progress) -> Iterator[list[str]]:
+    """Lines, whatever their ends, without the characters that a grid keeps for itself."""
+    stream = io.BytesIO(data)
+    text = io.TextIOWrapper(stream, encoding, newline=None)
+    while lines := text.readlines(_BATCH_CHARACTERS):
+        progress.step(stream.tell() / len(data))
+        whole = "".join(lines)
+        odd = any(chr(code) in whole for code in _RESERVED)
+        yield [line.translate(_RESERVED) for line in lines] if odd else lines
 
 
 def separator_of(lines: Sequence[str]) -> str:
@@ -75,8 +71,12 @@ def separator_of(lines: Sequence[str]) -> str:
 
 def _is_one_column(lines: Sequence[str]) -> bool:
     """A header over numbers, whose commas are therefore their own."""
-    titled = len(lines) > 1 and not re.search(r"[,;|\t]|^\W*\d", lines[0])
-    return titled and all(is_number(line.strip()) for line in lines[1:])
+    numeric = [is_number(line.strip()) for line in lines]
+    if not any(numeric) or numeric[0]:
+        return False
+    first = numeric.index(True)
+    titled = not re.search(r"[,;|\t]|^\W*\d", lines[first - 1])
+    return titled and sum(numeric) > 0.8 * (len(lines) - first)
 
 
 def _cut_apart(lines: Sequence[str], separator: str) -> Iterator[list[str]]:
@@ -112,18 +112,20 @@ def _rows(lines: Iterable[str], separator: str) -> Iterator[list[str]]:
     return csv.reader(lines, delimiter=separator, skipinitialspace=True)
 
 
-def _checked_rows(lines: Iterable[str], separator: str) -> Iterator[list[str]]:
+def _checked_batches(lines: Iterable[str], separator: str) -> Iterator[list[list[str]]]:
     rows = _rows(lines, separator)
-    number = line = width = 0
+    done = line = width = 0
     try:
-        for number, cells in enumerate(rows, 1):
-            last, line = line, getattr(rows, "line_num", number)
-            if line - last > 1 and _swallows_rows(cells, separator, width):
-                raise _unclosed(number)
-            width = len(cells) or width
-            yield cells
+        for batch in in_batches(rows, _BATCH_CELLS):
+            last, line = line, getattr(rows, "line_num", done + len(batch))
+            for at, cells in enumerate(batch if line - last > len(batch) else ()):
+                if _swallows_rows(cells, separator, width):
+                    raise _unclosed(done + at + 1)
+                width = len(cells) or width
+            done, width = done + len(batch), len(batch[-1]) or width
+            yield batch
     except csv.Error:
-        raise _unclosed(number + 1) from None
+        raise _unclosed(done + 1) from None
 
 
 def _swallows_rows(cells: Sequence[str], separator: str, width: int) -> bool:
@@ -138,7 +140,10 @@ def _swallows_rows(cells: Sequence[str], separator: str, width: int) -> bool:
 def _unclosed(row: int) -> InputError:
     return refusal(
         "unclosed-quote",
-        msg("A quotation mark opens in this row and is not closed, so it swallows what follows."),
+        msg(
+            "A quotation mark opens in this row, or soon after it, and is not closed, so it "
+            "swallows what follows."
+        ),
         msg("Remove the stray quotation mark, or export the file again."),
         row=row,
     )

@@ -1,8 +1,12 @@
 """A sheet as rows and columns of text, stored in about as much memory as its CSV would take."""
 
+import re
+import unicodedata
 from bisect import bisect_right
 from collections.abc import Iterable, Iterator, Sequence
-from itertools import zip_longest
+from itertools import islice, zip_longest
+from operator import methodcaller
+from typing import TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
@@ -19,9 +23,12 @@ Rows = NDArray[np.intp]
 #: For each block with wanted rows: its index, and their offsets in it, or None for all.
 Selection = list[tuple[int, list[int] | None]]
 
-_BLOCK_CELLS = 300_000
+_Row = TypeVar("_Row", bound=Sequence[str])
+_BATCH_CELLS = 2000
+_BLOCK_CELLS = 200_000
 _BLOCK_ROWS = 4096
 _RUN_CHARACTERS = 400_000
+_CONTROL = re.compile(r"\x1b\[[\d;]*m|[\x00-\x1f\x7f-\x9f\u200b\ufeff]")
 _FULL_WIDTH = {code: code - 0xFEE0 for code in range(0xFF01, 0xFF5F)}
 _PLAIN = {
     **_FULL_WIDTH,
@@ -46,6 +53,14 @@ def unwrapped(cell: str) -> str:
     if cell[:1] in ("'", "`") and (cell[1:2].isdigit() or (len(cell) > 2 and cell[-1] == "'")):
         return cell[1:].removesuffix("'")
     return cell
+
+
+def tidy(cell: str) -> str:
+    """Text as it is kept: on one line, with its accents joined and no control characters."""
+    text = " ".join(unwrapped(cell).split())
+    if not text.isprintable():
+        text = _CONTROL.sub("", text)
+    return text if text.isascii() else unicodedata.normalize("NFC", text)
 
 
 def letter_of(column: int) -> str:
@@ -82,7 +97,9 @@ class Grid:
         self.width = max(self.width, len(columns))
         if self.height * self.width > limits.MOST_CELLS:
             raise limits.too_many_cells()
-        return np.array([(len(row), len(row) - row.count("")) for row in rows], dtype=np.int32)
+        lengths = np.fromiter(map(len, rows), np.int32, len(rows))
+        blanks = np.fromiter(map(methodcaller("count", ""), rows), np.int32, len(rows))
+        return np.column_stack((lengths, lengths - blanks))
 
     def row(self, index: int) -> list[str]:
         """The cells as they stand, `width` of them."""
@@ -138,13 +155,20 @@ class Grid:
         return Grid(rows, self.name, self.separator)
 
 
+def in_batches(rows: Iterable[_Row], cells: int) -> Iterator[list[_Row]]:
+    """Lists of about so many cells, gathered without a step of Python for each row."""
+    rest, size = iter(rows), 1
+    while batch := list(islice(rest, size)):
+        yield batch
+        size = max(1, min(2 * size, cells // max(1, *map(len, batch))))
+
+
 def _in_blocks(rows: Iterable[Sequence[str]]) -> Iterator[list[Sequence[str]]]:
     block: list[Sequence[str]] = []
     width = 0
-    for row in rows:
-        block.append(row)
-        if len(row) > width:
-            width = len(row)
+    for batch in in_batches(rows, _BATCH_CELLS):
+        block += batch
+        width = max(width, *map(len, batch))
         if len(block) >= _BLOCK_ROWS or len(block) * width >= _BLOCK_CELLS:
             yield block
             block, width = [], 0

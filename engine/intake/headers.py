@@ -15,6 +15,9 @@ _UNIT_AFTER = re.compile(
     r"(.*?\S)(?:\s+(?:in|en|em|w)\s+|\s*[-_/,:]\s*|\s+|(?=[%$€£¥]))([^\s_/-]+)"
 )
 _THOUSANDS = re.compile(r"(?<![\d,])'?000'?s?(?!\d)|\b1[,.]?000\b")
+_DATED = re.compile(
+    r"(?i)\s*(?:\b(?:as of|as at|at|on|per|zum|am|au)\s+)?\d{1,4}[-/.]\d{1,2}[-/.]\d{1,4}"
+)
 _TABLES = {"rates": ("rates", "prices"), "macro": ()}
 _LONGEST = 80
 _AMOUNTS = ("market_value", "base_value", "local_value")
@@ -51,6 +54,7 @@ def header_of(text: str, role: str) -> Header:
     text = " ".join(plain(text).split()).strip("<>*#: ")
     if not text or len(text) > _LONGEST:
         return Header()
+    text = _DATED.sub("", text).strip() or text
     notes = _BRACKETS.findall(text)
     bare = _BRACKETS.sub(" ", text).strip()
     if known := _names(role).get(folded(text)):

@@ -6,7 +6,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cache, lru_cache
 
-from engine.intake.grid import plain, unwrapped
+from engine.intake.grid import plain, tidy
 from engine.intake.vocabulary import folded, words
 
 _YELLOW_KEY = re.compile(r" (EQUITY|INDEX|COMDTY|CURNCY|CORP|GOVT)$")
@@ -17,6 +17,7 @@ _CODE = re.compile(
     r"[\^$]?[A-Z0-9][A-Z0-9.:#/=_&-]{0,23}( [A-Z0-9]{1,2})?( Equity| Index| Comdty)?"
     r"|[a-z]{1,2}\.?\d{3,6}"
 )
+_IN_THOUSANDS = re.compile(r"\d{1,3},\d{3}")
 _MAINLAND = ("SH", "SZ", "BJ")
 #: The digits that a market's codes have, once any lost zeros are back.
 _DIGITS = {"HK": 5, **dict.fromkeys((*_MAINLAND, "CN", "OF", "KS"), 6)}
@@ -56,10 +57,12 @@ def exchange_of(text: str) -> str | None:
 
 
 def tidy_id(cell: str) -> str:
-    """A code as it is shown: as written, less padding and the .0 of a number."""
-    text = " ".join(unwrapped(cell).split())
+    """A code as it is shown: as written, less padding and what formatting it as a number added."""
+    text = tidy(cell)
     narrow = plain(text)
-    return re.sub(r"^(\d+)\.0$", r"\1", narrow) if narrow.isascii() else text
+    if _IN_THOUSANDS.fullmatch(narrow):
+        return narrow.replace(",", "")
+    return re.sub(r"^(\d+)\.00?$", r"\1", narrow) if narrow.isascii() else text
 
 
 def looks_like_code(text: str) -> bool:

@@ -11,7 +11,7 @@ from engine.intake.lines import Line
 from engine.intake.listing import Listing
 from engine.intake.numbers import is_number, read_number
 from engine.intake.reading import listed
-from engine.intake.sorting import Sorted, agrees
+from engine.intake.sorting import Sorted, agrees, note_total
 from engine.intake.vocabulary import is_one_of, mentions, words
 
 _ACCOUNT = re.compile(r"\d{4}[\dA-Za-z ._-]*")
@@ -123,29 +123,23 @@ def _tail(line: Line, above: list[str]) -> str:
 
 def _read_footer(listing: Listing, lines: list[Line], result: Sorted) -> None:
     for line in lines:
-        label = re.sub(r"[(（].*?[)）]", "", line.cells[0])
-        value = line.numbers.get("value")
-        if value is None and len(line.cells) > 1 and is_number(line.cells[1]):
-            value = read_number(line.cells[1])
-        if value is not None and is_one_of(label, "labels", "nav") and result.nav is None:
+        label = line.label or line.cells[0]
+        bare = re.sub(r"[(（].*?[)）]", "", label)
+        beside = (
+            read_number(line.texts.get("name", ""))
+            if is_number(line.texts.get("name", ""))
+            else None
+        )
+        if (value := line.numbers.get("value", beside)) is None:
+            continue
+        if is_one_of(bare, "labels", "nav") and result.nav is None:
             result.nav = value
-        elif value is not None and is_one_of(label, "ledger", "securities_total"):
-            _check(listing, line, value, result)
-
-
-def _check(listing: Listing, line: Line, printed: float, result: Sorted) -> None:
-    held = [each for each in result.positions if each.texts.get("kind") != "cash"]
-    values = [each.numbers.get("value", 0.0) for each in held if _key(each)[0] == "1"]
-    if agrees(printed, values, "value"):
-        result.totals.append(line)
-        return
-    cause = msg(
-        "The printed total “{label}” is {printed:,.2f}, but the positions above it add up "
-        "to {found:,.2f}. The positions are used, and the total is not.",
-        label=line.cells[0],
-        printed=printed,
-        found=sum(values),
-    )
-    remedy = msg("Check for a position that is missing, misread or counted twice.")
-    place = listing.table.place(line.at, listing.column("base_value", "market_value"))
-    listing.table.reading.note("total-differs", "warning", cause, remedy, **place)
+        elif is_one_of(bare, "ledger", "securities_total"):
+            held = [each for each in result.positions if each.texts.get("kind") != "cash"]
+            values = [each.numbers.get("value", 0.0) for each in held if _key(each)[0] == "1"]
+            if agrees(value, values, "value"):
+                result.totals.append(line)
+            else:
+                note_total(
+                    listing, replace(line, numbers={"value": value}), label, "value", sum(values)
+                )

@@ -10,7 +10,7 @@ from engine.i18n import msg
 from engine.intake.choices import EVERY_SHEET
 from engine.intake.dates import readings_of
 from engine.intake.grid import Grid, letter_of
-from engine.intake.headers import Header, header_of, stacked_header
+from engine.intake.headers import Header, header_of, is_known, stacked_header
 from engine.intake.identifiers import looks_like_code, tidy_id
 from engine.intake.numbers import is_number
 from engine.intake.reading import Reading, listed
@@ -118,19 +118,15 @@ def _score(headers: list[Header]) -> int:
 
 def _headed(reading: Reading, grid: Grid) -> list[Listing]:
     """The tables under a header that is recognised."""
-    filled = np.flatnonzero(grid.filled)
     if reading.choices.header_row is not None or grid.height * grid.width > _MOST_CELLS:
         return []
-    worded = {}
-    for row in filled[grid.filled[filled] > 1].tolist():
-        if not any(cell and is_number(cell) for cell in grid.row(row)):
-            worded[row] = grid.texts(row)
+    worded = _worded_rows(reading, grid)
     starts: list[tuple[list[int], list[Header]]] = []
     for row, cells in worded.items():
         if starts and row in starts[-1][0]:
             continue
         rows, headers = [row], _headers(reading, [cells])
-        if (lower := worded.get(row + 1)) is not None:
+        if (lower := worded.get(row + 1)) is not None and _continues(headers, cells, lower):
             stacked = _headers(reading, [cells, lower])
             adds = _score(stacked) >= _score(headers) and stacked != headers
             if adds and _score(stacked) > _score(_headers(reading, [lower])):
@@ -140,12 +136,34 @@ def _headed(reading: Reading, grid: Grid) -> list[Listing]:
     return _cut(reading, grid, starts)
 
 
+def _worded_rows(reading: Reading, grid: Grid) -> dict[int, list[str]]:
+    """Those that may be headers. One near the top may have a number in it, such as a year."""
+    worded = {}
+    for index, row in enumerate(np.flatnonzero(grid.filled > 1).tolist()):
+        numbered = any(cell and is_number(cell) for cell in grid.row(row))
+        if not numbered or (
+            index < _HEAD_ROWS and _score(_headers(reading, [grid.texts(row)])) > 1
+        ):
+            worded[row] = grid.texts(row)
+    return worded
+
+
+def _continues(headers: list[Header], upper: list[str], lower: list[str]) -> bool:
+    """A second row of a header names no instrument, as a position without numbers would."""
+    return all(
+        is_missing(below) or below == above or is_known(below) or not _score(headers)
+        for header, above, below in zip(headers, upper, lower, strict=True)
+        if header.field in LABELS
+    )
+
+
 def _is_other_header(cells: list[str], current: list[Header]) -> bool:
     """The header of a table of something else, which ends the one before it."""
     known = sum(header_of(cell, "holdings").field is not None for cell in cells)
     pairs = zip(current, cells, strict=True)
     over_amounts = any(header.field in AMOUNTS and not is_missing(cell) for header, cell in pairs)
-    return known >= 3 or (known == 2 and over_amounts)
+    # IBKR's statements say so in so many words.
+    return known >= 2 and (over_amounts or "Header" in cells)
 
 
 def _cut(

@@ -7,6 +7,7 @@ parsed once, and the cells of that shape are then cut by position.
 import math
 import re
 from collections.abc import Iterable, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field
 from functools import cache, lru_cache
 
@@ -25,8 +26,10 @@ _BODIES: dict[Decimal, re.Pattern[str]] = {
     "point": re.compile(r"(9*|9{1,3}([,' ])999((?:\2)999)*|99?(,99)+,999)(\.9*)?"),
     "comma": re.compile(r"(9*|9{1,3}([.' ])999((?:\2)999)*)(,9*)?"),
 }
-_BARE = re.compile(r"\s*[-+]?(9+\.?9*|\.9+)([eE][-+]?9{1,2})?\s*")
 _LEADING_ZERO = re.compile(r"(?<![\d.,])0\d{0,2}[.,]\d")
+_SIMPLE = f"0123456789.-{JOINT}{NATIVE}".encode("ascii")
+_POINT_PROOF = re.compile(rf"(?:^|{JOINT})-?(?:\d{{4,}}\.\d+|\d+\.(?:\d\d?|\d{{4,}}))(?={JOINT}|$)")
+_TWO_POINTS = re.compile(r"\.\d*\.")
 _LONGEST = 64
 
 
@@ -139,10 +142,25 @@ def read_number(cell: str, decimal: Decimal = "point") -> float | None:
     return None if unread else float(values[0])
 
 
+def _is_simple(run: str) -> bool:
+    """Digits, points and minus signs alone, as most large files have."""
+    return run.isascii() and not run.encode("ascii").translate(None, _SIMPLE)
+
+
 def evidence_in(runs: Iterable[str]) -> Evidence:
     """From runs of joined cells."""
     evidence = Evidence()
     for run in map(plain, runs):
+        if _is_simple(run):
+            if run.count(".") == run.count(NATIVE):
+                continue
+            if (
+                NATIVE not in run
+                and (proof := _POINT_PROOF.search(run))
+                and not _TWO_POINTS.search(run)
+            ):
+                evidence.proofs.setdefault("point", proof[0].strip(JOINT))
+                continue
         shapes = run.translate(_NINES).split(JOINT)
         for nines in dict.fromkeys(shapes):
             shape = _shape(nines)
@@ -175,11 +193,10 @@ def read_cells(runs: Iterable[str], decimal: Decimal) -> tuple[Floats, list[int]
     unread: list[int] = []
     done = 0
     for run in map(plain, runs):
-        cells, shapes = run.split(JOINT), run.translate(_NINES).split(JOINT)
-        if decimal == "point" and all(map(_is_bare, set(shapes))):
-            values = np.array([float(cell) if cell else math.nan for cell in cells])
-        else:
-            values = np.array(_cut(cells, shapes, decimal))
+        cells = run.split(JOINT)
+        values = _simply(cells) if decimal == "point" and _is_simple(run) else None
+        if values is None:
+            values = np.array(_cut(cells, run.translate(_NINES).split(JOINT), decimal))
             blank = np.flatnonzero(~np.isfinite(values)).tolist()
             unread += [done + at for at in blank if not is_missing(cells[at])]
             values[blank] = np.nan
@@ -188,9 +205,11 @@ def read_cells(runs: Iterable[str], decimal: Decimal) -> tuple[Floats, list[int]
     return np.concatenate(parts), unread
 
 
-@lru_cache(maxsize=50_000)
-def _is_bare(nines: str) -> bool:
-    return not nines or (len(nines) <= _LONGEST and _BARE.fullmatch(nines) is not None)
+def _simply(cells: list[str]) -> Floats | None:
+    with suppress(ValueError):
+        values = np.array([float(cell) if cell else math.nan for cell in cells])
+        return None if np.isinf(values).any() else values
+    return None
 
 
 def _cut(cells: Sequence[str], shapes: Sequence[str], decimal: Decimal) -> list[float]:

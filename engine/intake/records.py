@@ -1,5 +1,6 @@
 """Plain tables: columns of numbers, records with labels, reported VaR and monthly series."""
 
+import re
 from dataclasses import dataclass
 
 import numpy as np
@@ -10,8 +11,8 @@ from engine.intake.date_column import Parser, read_dates
 from engine.intake.dated import dated_tables, no_dates
 from engine.intake.dates import month_readings, serial_readings
 from engine.intake.grid import Grid
-from engine.intake.headers import header_of
-from engine.intake.identifiers import tidy_id
+from engine.intake.headers import header_of, is_known
+from engine.intake.identifiers import looks_like_code, tidy_id
 from engine.intake.numbers import is_number
 from engine.intake.reading import Reading, listed
 from engine.intake.table import Table
@@ -50,7 +51,8 @@ class Records:
         return tuple(dict.fromkeys(self._table.reading.findings))
 
     def texts(self, name: str) -> list[str]:
-        return self._table.texts(self._columns[name])
+        texts = self._table.texts(self._columns[name])
+        return [re.sub(r"^(\d+)\.0$", r"\1", text) for text in texts]
 
     def numbers(self, name: str) -> Floats:
         """NaN for a blank or a mark for "missing"; 12% is 0.12. Refuses any other text."""
@@ -74,21 +76,7 @@ def plain_table(reading: Reading) -> Table:
         cause = msg("Of several sheets, the largest was read: {name}.", name=grid.name or "")
         reading.note("sheet-guessed", "warning", cause, reading.settle("sheet=NAME"))
     header, first = _header_of(grid, reading.choices.header_row)
-    rows, skipped = [], []
-    for row in (np.flatnonzero(grid.filled[first:]) + first).tolist():
-        cells = [cell for cell in grid.texts(row) if cell]
-        lone = (
-            len(cells) == 1
-            and not is_number(cells[0])
-            and (grid.width > 2 or not is_missing(cells[0]))
-        )
-        repeated = bool(header) and cells == [cell for cell in grid.texts(header[-1]) if cell]
-        if cells and (
-            (lone and grid.width > 1) or repeated or is_one_of(cells[0], "labels", "total")
-        ):
-            skipped.append(row + 1)
-        elif cells:
-            rows.append(row)
+    rows, skipped = _body_of(grid, header, first)
     if not rows:
         raise no_rows(reading)
     if skipped:
@@ -96,8 +84,32 @@ def plain_table(reading: Reading) -> Table:
         reading.note("rows-skipped", "info", cause, sheet=grid.name, row=skipped[0])
     table = Table(reading, grid, header, np.array(rows, dtype=np.intp))
     reading.tables.append(table)
-    table.check_lengths()
+    if grid.width > 1:
+        table.check_lengths()
     return table
+
+
+def _body_of(grid: Grid, header: list[int], first: int) -> tuple[list[int], list[int]]:
+    """The rows of data, and the numbers of those that were passed over."""
+    names = grid.texts(header[-1]) if header else []
+    filled = (np.flatnonzero(grid.filled[first:]) + first).tolist()
+    if grid.width == 1:
+        # An empty line in a lone column is a blank cell.
+        numbered = [row for row in filled if any(map(str.isdigit, grid.row(row)[0]))]
+        last = max(numbered, default=-1)
+        return list(range(first, last + 1)), [row + 1 for row in filled if row > last]
+    rows, skipped = [], []
+    for row in filled:
+        texts = grid.texts(row)
+        if not (cells := [cell for cell in texts if cell]):
+            continue
+        lone = len(cells) == 1 and not is_number(cells[0]) and not looks_like_code(cells[0])
+        units = not rows and not any(map(is_number, cells)) and is_missing(texts[0].strip("()[]"))
+        if lone or units or texts == names or is_one_of(cells[0], "labels", "total"):
+            skipped.append(row + 1)
+        else:
+            rows.append(row)
+    return rows, skipped
 
 
 def no_rows(reading: Reading) -> InputError:
@@ -110,29 +122,28 @@ def _header_of(grid: Grid, chosen: int | None) -> tuple[list[int], int]:
     if chosen is not None:
         return [chosen - 1] if 0 < chosen <= grid.height else [], chosen
     head = {row: grid.texts(row) for row in np.flatnonzero(grid.filled)[:_HEAD_ROWS].tolist()}
-    fills = {row: sum(map(bool, cells)) for row, cells in head.items()}
-    usual = float(np.median(list(fills.values())))
+    fills = {row: sum(not is_missing(cell) for cell in cells) for row, cells in head.items()}
+    usual = float(np.percentile(list(fills.values()), 70))
     full = [row for row in head if fills[row] > usual / 2 and fills[row] >= min(2, usual)]
-    numeric = [row for row in full if any(is_number(c) and not _is_label(c) for c in head[row])]
-    first = numeric[0] if numeric else full[min(1, len(full) - 1)]
+    if not full:
+        return [], grid.height
+    first = next((row for row in full if _has_amounts(head[row])), None)
+    if first is None:
+        return full[:1], full[0] + 1
     above = [row for row in full if row < first]
     # Codes and years are digits too, so a header may hold some.
-    worded = [row for row in above if 2 * sum(map(is_number, head[row])) < fills[row]] or above[:1]
-    if not worded and not all(is_number(c) or serial_readings(c) for c in head[first] if c):
-        below = [row for row in full if row > first][:1]
-        if below and any(
-            not is_number(a) and a and is_number(b)
-            for a, b in zip(head[first], head[below[0]], strict=True)
-        ):
-            worded = [first]
+    worded = [row for row in above if not any(map(is_number, head[row]))] or above[:1]
+    if not worded and grid.width > 1 and any(map(is_known, head[first])):
+        worded = [first]
     if not worded:
-        return [], full[0]
-    header = max(worded, key=lambda row: (fills[row], row))
+        return [], first
+    # Of a name and its unit or description below it, the name.
+    header = max(worded, key=lambda row: (fills[row], sum(map(is_known, head[row])), row))
     return [header], header + 1
 
 
-def _is_label(cell: str) -> bool:
-    return cell.isdecimal() and len(cell) in (4, 6)
+def _has_amounts(cells: list[str]) -> bool:
+    return any(is_number(c) and not (c.isdecimal() and len(c) in (4, 6)) for c in cells)
 
 
 def number_table(reading: Reading, parse: Parser = serial_readings) -> tuple[Table, NumberTable]:
@@ -280,7 +291,11 @@ def macro_series(reading: Reading, name: str | None) -> MacroSeries:
     chosen = [
         i
         for i, column in enumerate(columns)
-        if (numbers.names[i] == name if name else table.chosen_role(column) == "series")
+        if (
+            numbers.names[i].casefold() == name.casefold()
+            if name
+            else table.chosen_role(column) == "series"
+        )
     ]
     if name and not chosen:
         cause = msg("There is no series named {name}.", name=name)

@@ -38,50 +38,37 @@ def guess_roles(file: InputFile, sheets: Sheets) -> list[InputFile]:
 def _role_of(file: InputFile, grid: Grid) -> Role | None:
     rows = np.flatnonzero(grid.filled)[:_HEAD_ROWS].tolist()
     head = [grid.texts(row)[:_HEAD_COLUMNS] for row in rows]
-    if any(
-        "var" in (found := _fields(cells, "reported")) and found & {"actual", "hypothetical"}
-        for cells in head
-    ):
-        return "reported"
-    sized = [
-        c
-        for c in head
-        if _fields(c, "holdings") & {"quantity", "market_value", "base_value", "weight"}
-    ]
-    held = [c for c in sized if _fields(c, "holdings") & {"id", "name", "account_code"}]
+    for found in (_fields(cells, "reported") for cells in head):
+        if "var" in found and found & {"actual", "hypothetical"}:
+            return "reported"
+    header = next((cells for cells in head if _heads_holdings(cells)), [])
+    held, priced = _fields(header, "holdings"), _fields(header, "prices")
+    if header and ("date" not in held or ("quantity" in held and "bar" not in priced)):
+        return "holdings"
     try:
         reading = Reading(replace(file, role="prices"), sheets=Sheets((grid,)))
         dated = dated_tables(reading, month_readings)
     except InputError:
-        return (
-            "holdings"
-            if held and not any("bar" in _fields(c, "prices") for c in held)
-            else "prices"
-        )
+        return "holdings" if header else "prices"
     if not dated:
-        return "holdings" if held else None
-    table = dated[0].table
-    codes, days = table.coded(dated[0].date_columns[0])
-    counted = any("quantity" in _fields(cells, "holdings") for cells in held)
-    if held and (
-        len(days) < 3
-        or (
-            counted
-            and not any(
-                "close" in _fields(c, "prices") and "bar" in _fields(c, "prices") for c in held
-            )
-        )
-    ):
+        return "holdings" if header else None
+    codes, days = dated[0].table.coded(dated[0].date_columns[0])
+    if header and len(days) < 3:
         return "holdings"
     if _names_rates(file, dated[0]):
         return "rates"
-    return (
-        "macro"
-        if len(days) == len(codes)
-        and _is_monthly(days)
-        and not any("close" in _fields(row, "prices") for row in table.stack)
-        else "prices"
+    closes = any(
+        is_one_of(cell, "labels", "closes")
+        for row in dated[0].table.stack
+        for cell in row[:_HEAD_COLUMNS]
     )
+    return "macro" if len(days) == len(codes) and _is_monthly(days) and not closes else "prices"
+
+
+def _heads_holdings(cells: list[str]) -> bool:
+    found = _fields(cells, "holdings")
+    sized = found & {"quantity", "market_value", "base_value", "weight"}
+    return bool(sized and found & {"id", "name", "account_code"})
 
 
 def _fields(cells: list[str], role: str) -> set[str | None]:

@@ -1,5 +1,6 @@
 """Telling positions from section titles, totals and notes. A printed total is used as a check."""
 
+import math
 import re
 from dataclasses import dataclass, field
 
@@ -9,7 +10,7 @@ from engine.intake.kinds import is_cash_label, kind_in
 from engine.intake.lines import Line
 from engine.intake.listing import Listing
 from engine.intake.numbers import is_number
-from engine.intake.vocabulary import is_one_of, mentions
+from engine.intake.vocabulary import currency_of, is_one_of, mentions
 
 _MEASURES = ("value", "weight", "quantity")
 _LONGEST_SECTION = 60
@@ -57,7 +58,7 @@ class Sorter:
             elif self._is_nav(line):
                 self.sorted.nav = line.numbers.get("value", self.sorted.nav)
             elif self._is_total(line):
-                self._check(line)
+                self._check(index)
             elif self._heads_section(index):
                 self._open_section(line.label or line.cells[0])
                 self.sorted.notes.append(line)
@@ -129,21 +130,19 @@ class Sorter:
         )
 
     def _is_total(self, line: Line) -> bool:
+        labels = self._labels(line)
+        if labels and all(is_one_of(label, "labels", "total") for label in labels):
+            # A company is called Total, and a careless total may add up the prices too.
+            return self._closes_run(line) or "price" not in line.numbers or not _is_product(line)
         if self._has_detail(line):
             return False
-        labels = self._labels(line)
         if any(is_one_of(label, "labels", "total") for label in labels):
             return True
+        bare = self._detailed and "quantity" not in line.numbers
         if any(mentions(label, "labels", "total") for label in labels):
             # A "Total Return Fund" is a position.
-            return self._closes_run(line) or (
-                self._detailed
-                and "quantity" not in line.numbers
-                and not any(map(_names_fund, labels))
-            )
-        unlabelled = not line.label
-        classed = self._detailed and "quantity" not in line.numbers and line.label == self._section
-        return (unlabelled or classed) and self._closes_run(line)
+            return self._closes_run(line) or (bare and not any(map(_names_fund, labels)))
+        return (not line.label or (bare and line.label == self._section)) and self._closes_run(line)
 
     def _runs(self) -> list[list[Line]]:
         positions = self.sorted.positions
@@ -163,39 +162,21 @@ class Sorter:
             if run or not line.numbers[measure]
         )
 
-    def _check(self, line: Line) -> None:
+    def _check(self, index: int) -> None:
+        line = self.lines[index]
         measure = next((m for m in _MEASURES if m in line.numbers), None)
+        open_run = self.sorted.positions[self._starts[-1] :]
         if self._closes_run(line):
             self.sorted.totals.append(line)
-        elif not self.sorted.positions[self._starts[-1] :] and self._sums_what_follows(
-            self.lines.index(line), True
-        ):
+        elif measure is None or (not open_run and self._sums_what_follows(index, True)):
             self.sorted.notes.append(line)
-        elif measure is not None:
+        else:
             printed = line.numbers[measure]
             sums = [
                 sum(each.numbers.get(measure, 0.0) for each in run) for run in self._runs()[:-1]
             ]
-            cause = msg(
-                "The printed total “{label}” is {printed:,.2f}, but the positions above it add up "
-                "to {found:,.2f}. The positions are used, and the total is not.",
-                label=(self._labels(line) or [""])[0],
-                printed=printed,
-                found=sums[0]
-                if self.sorted.positions[self._starts[-1] :]
-                else min(sums, key=lambda each: abs(each - printed)),
-            )
-            remedy = msg("Check for a position that is missing, misread or counted twice.")
-            column = self.listing.column(
-                *(
-                    ("base_value", "market_value", "local_value")
-                    if measure == "value"
-                    else (measure,)
-                )
-            )
-            self.table.reading.note(
-                "total-differs", "warning", cause, remedy, **self.table.place(line.at, column)
-            )
+            found = sums[0] if open_run else min(sums, key=lambda each: abs(each - printed))
+            note_total(self.listing, line, (self._labels(line) or [""])[0], measure, found)
         self._section = ""
         self._starts.append(len(self.sorted.positions))
 
@@ -208,27 +189,25 @@ class Sorter:
         bare = self._detailed and ("quantity" not in line.numbers or not line.texts.get("id"))
         return (bare or classed) and self._sums_what_follows(index, classed)
 
-    def _sums_what_follows(self, index: int, one_is_enough: bool) -> bool:
-        printed, total = self.lines[index].numbers.get(self.measure, 0.0), 0.0
+    def _sums_what_follows(self, index: int, classed: bool) -> bool:
+        """A class of assets may head a single position, or sections of its own."""
+        head = self.lines[index]
+        printed, total = head.numbers.get(self.measure, 0.0), 0.0
         parts: list[float] = []
         for later in range(index + 1, len(self.lines)):
             line = self.lines[later]
+            is_cash = is_cash_label(line.label) or bool(currency_of(line.label))
             if self.measure not in line.numbers or (
-                self._detailed and not self._has_detail(line) and not is_cash_label(line.label)
+                self._detailed and not self._has_detail(line) and not is_cash
             ):
-                if not parts or one_is_enough:
-                    continue
-                break
+                if parts and not classed:
+                    break
+                continue
             parts.append(line.numbers[self.measure])
             total += parts[-1]
+            enough = len(parts) > 1 or (classed and is_cash == is_cash_label(head.label))
             near = abs(total - printed) <= 0.02 * abs(printed)
-            if (
-                near
-                and (
-                    len(parts) > 1 or (one_is_enough and not is_cash_label(self.lines[index].label))
-                )
-                and agrees(printed, parts, self.measure)
-            ):
+            if enough and near and agrees(printed, parts, self.measure):
                 return self._ends_run(later)
             if abs(total) > 3 * abs(printed):
                 break
@@ -238,6 +217,26 @@ class Sorter:
         """A sum that is reached in the middle of a run of positions is a coincidence."""
         after = self.lines[index + 1 : index + 2]
         return not after or not self._has_detail(after[0])
+
+
+def note_total(listing: Listing, line: Line, label: str, measure: str, found: float) -> None:
+    cause = msg(
+        "The printed total “{label}” is {printed:,.2f}, but the positions above it add up "
+        "to {found:,.2f}. The positions are used, and the total is not.",
+        label=label,
+        printed=line.numbers[measure],
+        found=found,
+    )
+    remedy = msg("Check for a position that is missing, misread or counted twice.")
+    column = listing.column(listing.value_field or "" if measure == "value" else measure)
+    place = listing.table.place(line.at, column)
+    listing.table.reading.note("total-differs", "warning", cause, remedy, **place)
+
+
+def _is_product(line: Line) -> bool:
+    numbers = line.numbers
+    product = numbers.get("quantity", 0) * numbers["price"]
+    return "value" not in numbers or math.isclose(product, numbers["value"], rel_tol=0.02)
 
 
 def _names_fund(label: str) -> bool:

@@ -13,14 +13,14 @@ from engine.i18n import msg
 from engine.intake.choices import Decimal
 from engine.intake.dates import readings_of
 from engine.intake.delimited import ALIGNED
-from engine.intake.grid import JOINT, Grid, Rows, letter_of, unwrapped
+from engine.intake.grid import JOINT, Grid, Rows, letter_of, tidy, unwrapped
 from engine.intake.headers import Header, header_of
 from engine.intake.numbers import Evidence, evidence_in, is_number, read_cells
 from engine.intake.reading import Reading
 from engine.intake.vocabulary import is_chinese, is_missing
 from engine.values import Floats
 
-_SAMPLE_ROWS = 60
+_SAMPLE_ROWS = 30
 _WITNESS_COLUMNS = 200
 _TEXT_FIELDS = ("id", "name", "date", "account_code", "underlying")
 
@@ -43,13 +43,14 @@ class Table:
         self.turned: int | None = None
         #: The rows that gave data, where that is not all of `rows`.
         self.kept: Rows | None = None
+        self._samples: dict[int, list[str]] = {}
         self._selection = grid.select(rows)
 
     @cached_property
     def names(self) -> list[str]:
         """Each column's header as one text, or its letter where it has none or shares it."""
         stacks = zip(*self.stack, strict=True) if self.stack else [()] * self.grid.width
-        texts = [" ".join(" ".join(dict.fromkeys(cells)).split()) for cells in stacks]
+        texts = [tidy(" ".join(dict.fromkeys(cells))) for cells in stacks]
         counts = Counter(texts)
         return [t if t and counts[t] == 1 else letter_of(c) for c, t in enumerate(texts)]
 
@@ -100,7 +101,7 @@ class Table:
         return unwrapped(next(self.grid.runs(column, self.grid.select(self.rows[at : at + 1]))))
 
     def texts(self, column: int) -> list[str]:
-        return [" ".join(unwrapped(cell).split()) for cell in self.cells(column)]
+        return list(map(tidy, self.cells(column)))
 
     def coded(self, column: int) -> tuple[NDArray[np.int32], list[str]]:
         """The distinct cells, and for each row the index of its own: a long column in little
@@ -117,20 +118,22 @@ class Table:
 
     def sample(self, column: int) -> list[str]:
         """The first few cells that have a value."""
+        if column not in self._samples:
+            self._samples[column] = self._sample(column)
+        return self._samples[column]
+
+    def _sample(self, column: int) -> list[str]:
         found: list[str] = []
         for run in self.runs(column):
             cells = run.strip(JOINT).split(JOINT, _SAMPLE_ROWS)
-            if sum(not is_missing(cell) for cell in cells[:_SAMPLE_ROWS]) < 3:
-                cells = run.split(JOINT)
-            else:
-                cells = cells[:_SAMPLE_ROWS]
-            found += [cell for cell in cells if cell and not is_missing(cell)]
+            early = [cell for cell in cells[:_SAMPLE_ROWS] if _has_value(cell)]
+            found += early if len(early) >= 3 else filter(_has_value, run.split(JOINT))
             if len(found) >= 3:
                 break
         return found[:_SAMPLE_ROWS]
 
     def is_numeric(self, column: int) -> bool:
-        sample = self.sample(column)[:20]
+        sample = self.sample(column)[:12]
         return 2 * sum(map(is_number, sample)) >= len(sample) > 0
 
     def lenient_numbers(self, column: int) -> tuple[Floats, list[int], bool]:
@@ -258,3 +261,7 @@ class Table:
             ),
             **self.place(at),
         )
+
+
+def _has_value(cell: str) -> bool:
+    return bool(cell) and (cell[-1].isdigit() or not is_missing(cell))

@@ -14,6 +14,7 @@ _ACTIONS: dict[str, tuple[Action, ...]] = {
     "price-not-positive": ("adjust", "proxy", "exclude"),
     "no-prices": ("link", "proxy", "exclude"),
     "id-ambiguous": ("link", "proxy", "exclude"),
+    "price-needed": ("adjust", "exclude"),
     "id-shared": ("accept", "exclude"),
     "value-mismatch": ("accept", "adjust", "exclude"),
     "rate-implausible": ("accept", "adjust"),

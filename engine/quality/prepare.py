@@ -68,7 +68,7 @@ def examine(inputs: Inputs, settings: Settings, progress: Progress = SILENT) -> 
     for finding in coverage_findings(held, as_of, pegged, progress.part(0.6, 0.95)):
         docket.add(finding)
     prepared, currencies = _with_checked_rates(prepared, settings, read, docket)
-    holdings = checked_values(prepared.holdings, own, currencies, as_of, docket)
+    holdings = checked_values(prepared.holdings, own, prepared.proxied, currencies, as_of, docket)
     return replace(prepared, holdings=holdings, findings=by_severity(docket.close()))
 
 

@@ -80,13 +80,16 @@ def date_findings(holdings: Holdings, as_of: dt.date) -> list[Finding]:
 def checked_values(
     holdings: Holdings,
     own: Sequence[PriceSeries | None],
+    proxied: frozenset[int],
     currencies: Currencies,
     as_of: dt.date,
     docket: Docket,
 ) -> Holdings:
     """A decision on a value holds for one as-of date, since next month's is another value."""
     positions = []
-    for position, series in zip(holdings.positions, own, strict=True):
+    for index, (position, series) in enumerate(zip(holdings.positions, own, strict=True)):
+        if index in proxied and series is None:
+            position = _priced(position, holdings.file, as_of, docket)
         finding = mismatch(position, holdings.file) or _against_close(
             position, series, currencies, holdings
         )
@@ -95,6 +98,31 @@ def checked_values(
             position = position.replace(market_value=None)
         positions.append(position)
     return holdings.model_copy(update={"positions": tuple(positions)})
+
+
+def _priced(position: Position, file: str | None, as_of: dt.date, docket: Docket) -> Position:
+    """A proxy gives returns, so a bare quantity still needs a price."""
+    sizes = (position.market_value, position.price, position.weight, position.notional)
+    if position.kind not in ("security", "bond") or any(size is not None for size in sizes):
+        return position
+    finding = Finding(
+        code="price-needed",
+        severity="error",
+        message=msg("{id} has a proxy, but no price or value of its own.", id=position.id),
+        remedy=msg(
+            "State its market value in the holdings, or on the Data page press Adjust and enter "
+            "its price."
+        ),
+        file=file,
+        row=position.row,
+        instrument=position.id,
+        date=as_of,
+    )
+    if (decision := docket.on(finding)) is None or decision.value is None:
+        docket.add(finding)
+        return position
+    docket.settle(finding, msg("The price is set to {price:.10g}.", price=decision.value))
+    return position.replace(price=decision.value)
 
 
 def _against_close(

@@ -70,6 +70,7 @@ def finding_title(code: str) -> str:
         "calendar-differs": _("Calendar differs"),
         "no-prices": _("No prices"),
         "id-ambiguous": _("Ambiguous code"),
+        "price-needed": _("No price of its own"),
         "id-shared": _("One code, two names"),
         "value-mismatch": _("Value at odds with quantity × price"),
         "total-differs": _("Printed total differs"),

@@ -77,7 +77,8 @@ def open_dialog(qtbot, widget, kind):
 def confirm_import(qtbot, widget):
     """Press Import in the dialog that choosing or dropping files has opened."""
     from desktop.pages.data.import_dialog import ImportDialog
+    from engine.i18n import _
     from tests.support.window import click, settle
 
-    click(qtbot, open_dialog(qtbot, widget, ImportDialog), "Import")
+    click(qtbot, open_dialog(qtbot, widget, ImportDialog), _("Import"))
     settle(qtbot, widget)

@@ -88,13 +88,13 @@ class ChoicesForm(QWidget):
         combo = QComboBox()
         combo.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
         combo.setMinimumContentsLength(12)
-        _fill(combo, options if name == "role" else ((_("Work it out"), None), *options))
+        _fill(combo, options if name == "role" else ((_("Automatic"), None), *options))
         combo.activated.connect(lambda: self.changed.emit(name, combo.currentData()))
         self._add(name, title, combo)
 
     def _header_row(self) -> None:
         spin = QSpinBox(minimum=-1, maximum=9999, keyboardTracking=False)
-        spin.setSpecialValueText(_("Work it out"))
+        spin.setSpecialValueText(_("Automatic"))
         spin.setToolTip(_("0 means that the file has no header."))
         spin.valueChanged.connect(
             lambda row: self.changed.emit("header_row", None if row < 0 else row)
@@ -102,7 +102,7 @@ class ChoicesForm(QWidget):
         self._add("header_row", _("Header in row"), spin)
 
     def _text(self, name: str, title: str, pattern: str) -> None:
-        edit = QLineEdit(placeholderText="YYYY-MM-DD" if name == "as_of" else _("Work it out"))
+        edit = QLineEdit(placeholderText="YYYY-MM-DD" if name == "as_of" else _("Automatic"))
         edit.setValidator(QRegularExpressionValidator(QRegularExpression(pattern), edit))
 
         def finish() -> None:
@@ -126,7 +126,7 @@ class ChoicesForm(QWidget):
             value = file.role if name == "role" else getattr(file.choices, name)
             if name == "sheet" and isinstance(field, QComboBox):
                 every = (_("All sheets together"), EVERY_SHEET)
-                _fill(field, ((_("Work it out"), None), *((each, each) for each in names), every))
+                _fill(field, ((_("Automatic"), None), *((each, each) for each in names), every))
             _show(field, value)
 
 

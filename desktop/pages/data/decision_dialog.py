@@ -67,6 +67,7 @@ class DecisionDialog(QDialog):
         self.reason.setAccessibleName(_("Reason"))
         self.by_value: QRadioButton | None = None
         self.value = QDoubleSpinBox(decimals=6, minimum=1e-6, maximum=1e12)
+        self.value.setLocale(QLocale.c())
         self.series = QListView()
         self._ids: list[str] = []
         self._filtered = QSortFilterProxyModel(self)
@@ -121,6 +122,8 @@ class DecisionDialog(QDialog):
 
     def _adjustment(self) -> list[Item]:
         code = self._findings[0].code
+        if code == "price-needed":
+            return self._price_entry()
         texts = dict.fromkeys(decision_text(each) for each in self._decisions(None, None))
         if len(self._findings) > 1 or code not in (*_JUMPS, *_PRICED):
             return [label(" ".join(texts), "heading")]
@@ -128,12 +131,17 @@ class DecisionDialog(QDialog):
         title = _("New shares for each old one:") if code in _JUMPS else _("The right price:")
         self.by_value = QRadioButton(title)
         self.value.setAccessibleName(title)
-        self.value.setLocale(QLocale.c())
         self.value.setEnabled(False)
         self.value.setValue(self._suggestion(code))
         self.by_value.toggled.connect(self.value.setEnabled)
         hint = [label(_("2 for a two-for-one split; 1.3 for three bonus shares in ten."), "muted")]
         return [plainly, row(self.by_value, self.value, None), *(hint if code in _JUMPS else ())]
+
+    def _price_entry(self) -> list[Item]:
+        self.by_value = QRadioButton(_("Its price on the as-of date:"), checked=True)
+        self.value.setAccessibleName(self.by_value.text())
+        self.value.setValue(1)
+        return [row(self.by_value, self.value, None)]
 
     def _suggestion(self, code: str) -> float:
         series = self._subject()

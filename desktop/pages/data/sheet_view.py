@@ -125,7 +125,7 @@ class SheetView(QWidget):
         self._preview = preview
         self._model.show(preview)
         self.role.clear()
-        self.role.addItem(_("Work it out"), "")
+        self.role.addItem(_("Automatic"), "")
         titles = column_titles(preview.file.role)
         for key in COLUMN_ROLES[preview.file.role]:
             self.role.addItem(titles[key], key)

@@ -119,7 +119,8 @@ class OpenTab(ActionTab):
         self._settings.setVisible(any(finding.code in _BY_SETTINGS for finding in chosen))
 
     def _allows(self, action: str, rows: list[int]) -> bool:
-        single = action != "link" or len(rows) == 1
+        own = action == "adjust" and any(self.findings[r].code == "price-needed" for r in rows)
+        single = len(rows) == 1 or not (own or action == "link")
         return bool(rows) and single and all(action in actions_for(self.findings[r]) for r in rows)
 
     def _has_file(self, rows: list[int]) -> bool:
