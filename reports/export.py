@@ -35,8 +35,7 @@ class ReportFiles:
 
     @property
     def is_signed(self) -> bool:
-        """Whether the workbook lists a signature. Quick, since it checks nothing."""
-        return b"_xmlsignatures/sig" in self.xlsx[-(2**16) :]
+        return has_signatures(self.xlsx)
 
 
 @dataclass(frozen=True)
@@ -74,6 +73,11 @@ def build_report(
         return files
     progress.step(0.92, msg("Signing"))
     return sealing.seal(files, gathered.manifest, signer, "preparer")
+
+
+def has_signatures(xlsx: bytes) -> bool:
+    """Whether the ZIP's directory, at its end, lists one. Quick, since it checks nothing."""
+    return b"_xmlsignatures/sig" in xlsx[-(2**16) :]
 
 
 def signers_of(files: ReportFiles) -> tuple[SignedBy, ...]:

@@ -110,14 +110,18 @@ def _envelope_is_plain(signature: EmbeddedPdfSignature) -> bool:
     _start, gap, resume, _length = signature.byte_range
     signature.reader.stream.seek(gap)
     written = signature.reader.stream.read(resume - gap)
-    envelope = cms.ContentInfo.load(signature.pkcs7_content)
+    # Wrapped anew, since a length that was raised would swallow the padding unnoticed.
+    content = cms.SignedData.load(signature.signed_data.untag().dump())
+    envelope = cms.ContentInfo({"content_type": "signed_data", "content": content})
     padded = envelope.dump().ljust(len(signature.pkcs7_content), b"\0")
     signed, signer = signature.signed_data.native, signature.signer_info
     digest = {"algorithm": "sha256", "parameters": None}
+    method = "sha256_ecdsa" if signature.signer_cert.public_key.algorithm == "ec" else "sha256_rsa"
     return bool(
         written == b"<" + padded.hex().upper().encode("ascii") + b">"
         and (signed["version"], signer["version"].native) == ("v1", "v1")
         and signed["digest_algorithms"] == [digest] == [signer["digest_algorithm"].native]
+        and signer["signature_algorithm"].native == {"algorithm": method, "parameters": None}
         and signer["sid"].chosen["issuer"].dump() == signature.signer_cert.issuer.dump()
     )
 

@@ -9,6 +9,7 @@ from engine.findings import InputError, refusal
 from engine.i18n import Message, msg
 from engine.progress import SILENT, Progress
 from engine.settings import SigningRole
+from reports.export import has_signatures
 from reports.signing import certificates, office, pdf_reading
 from reports.signing.evidence import RESULTS, Evidence, sha256
 from reports.signing.label import Label, read_label
@@ -70,7 +71,9 @@ class Verification:
     def verdict(self) -> Verdict:
         """The gravest that applies."""
         draft = not self.signatures and (self.label is None or self.label.draft)
-        if self.faults and not (draft and self.evidence is not None):
+        # An edited draft is still only a draft, unless it stands in for a signed report's PDF.
+        never_signed = draft and self.evidence and not has_signatures(self.files.get("xlsx", b""))
+        if self.faults and not never_signed:
             return "altered"
         if draft:
             return "unsigned"
