@@ -45,6 +45,7 @@ class Banner(QWidget):
             for index, (text, _action) in enumerate(advice.offers):
                 offer = button(text, lambda index=index: self._take(index))  # type: ignore[misc]
                 self._buttons.addWidget(offer, alignment=Qt.AlignmentFlag.AlignVCenter)
+                offer.show()
         self.setVisible(advice is not None and self.parentWidget() is not None)
 
     def _take(self, index: int) -> None:

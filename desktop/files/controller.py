@@ -285,4 +285,4 @@ def _same(one: Path, other: Path) -> bool:
 
 
 def _kinds() -> str:
-    return f"{_('Tailmark workspaces')} (*{SUFFIX})"
+    return _("Tailmark workspaces") + f" (*{SUFFIX})"

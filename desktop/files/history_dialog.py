@@ -99,7 +99,7 @@ class HistoryDialog(QDialog):
             self._fill()
 
     def _add_countersigned(self) -> None:
-        kinds = f"{_('Reports')} (*.pdf)"
+        kinds = _("Reports") + " (*.pdf)"
         if path := dialogs.ask_file(self, _("Choose the countersigned report"), kinds):
             self._actions.add_countersigned(path)
             self._fill()
@@ -120,4 +120,4 @@ def _lay_out(dialog: QDialog, title: str, layout: QLayout) -> None:
     dialog.setLayout(layout)
     dialog.setWindowTitle(title)
     dialog.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
-    dialog.resize(1180, 520)
+    dialog.resize(min(1300, dialog.screen().availableGeometry().width() - 40), 480)

@@ -112,7 +112,7 @@ class NextMonthDialog(QDialog):
         grid.setColumnStretch(2, 1)
         grid.setHorizontalSpacing(12)
         for line, (role, slot) in enumerate(self.slots.items()):
-            choose = button(_("Choose…"), partial(self.choose, role))
+            choose = button(_("Choose files…"), partial(self.choose, role))
             choose.setAccessibleName(_("Choose the new files: {kind}", kind=slot.title))
             choose.setAutoDefault(False)
             for place, widget in enumerate((label(slot.title, wrap=False), choose, slot.names)):
@@ -148,12 +148,12 @@ class NextMonthDialog(QDialog):
             self.nav.hide()
             return
         line = grid.rowCount()
-        hint = label(_("Last month: {names}", names=f"{before:,.2f}"), "muted", wrap=False)
+        hint = label(_("Last month: {amount:,.2f}", amount=before), "muted", wrap=False)
         grid.addWidget(label(_("Net asset value"), wrap=False), line, 0)
         grid.addLayout(row(self.nav, hint, None), line, 1, 1, 3)
 
     def choose(self, role: Role) -> None:
-        kinds = f"{_('CSV and Excel files')} ({FILE_PATTERNS})"
+        kinds = _("CSV and Excel files") + f" ({FILE_PATTERNS})"
         paths = dialogs.ask_files(self, self.slots[role].title, kinds)
         if paths:
             self.tasks.start("", lambda _progress: self._read(role, paths), self._take)

@@ -1,7 +1,6 @@
 """The history and the log as tables."""
 
 import datetime as dt
-import json
 from collections.abc import Mapping, Sequence
 from typing import Any
 
@@ -126,4 +125,16 @@ def _run_sentence(kind: str, run: str, facts: Mapping[str, Any]) -> str:
 
 
 def _changes(settings: Mapping[str, Any]) -> str:
-    return "; ".join(f"{k} = {json.dumps(v, ensure_ascii=False)}" for k, v in settings.items())
+    return "; ".join(f"{name} = {_plain(value)}" for name, value in settings.items())
+
+
+def _plain(value: Any) -> str:
+    """A stored value without JSON's punctuation."""
+    if isinstance(value, dict):
+        given = (
+            f"{name}: {_plain(each)}" for name, each in value.items() if each not in (None, "")
+        )
+        return f"({', '.join(given)})"
+    if isinstance(value, list):
+        return ", ".join(map(_plain, value)) or "–"
+    return "–" if value is None else str(value)

@@ -70,7 +70,7 @@ def sign(qtbot, window):
 def start_december(qtbot, window, monkeypatch, folder):
     click(qtbot, window.workspace.banner, "Next month")
     dialog = window.findChild(NextMonthDialog)
-    choosers = [each for each in dialog.findChildren(QPushButton) if each.text() == "Choose…"]
+    choosers = [each for each in dialog.findChildren(QPushButton) if each.text() == "Choose files…"]
     for chooser, name in zip(choosers, ("holdings-12.csv", "prices-12.csv"), strict=True):
         answer(monkeypatch, ask_files=[folder / name])
         qtbot.mouseClick(chooser, Qt.MouseButton.LeftButton)
