@@ -4,8 +4,8 @@ import math
 from dataclasses import dataclass
 
 import numpy as np
-import scipy
 
+from engine.estimation import special
 from engine.estimation.laws import Law, Numbers, invert, normal_density
 from engine.values import Floats
 
@@ -34,13 +34,13 @@ class CornishFisher(Law):
         return 1 - self.skew**2 / 36, self.skew / 6, self.excess / 24 - self.skew**2 / 18
 
     def quantile(self, p: Numbers) -> Numbers:
-        return self._at(scipy.special.ndtri(p))
+        return self._at(special.ndtri(p))
 
     def cdf(self, x: Numbers) -> Numbers:
-        return scipy.special.ndtr(invert(self._at, x, -_WIDEST_SCORE, _WIDEST_SCORE))
+        return special.ndtr(invert(self._at, x, -_WIDEST_SCORE, _WIDEST_SCORE))
 
     def tail_mean(self, p: float) -> float:
-        (first, second, third), z = self._terms, float(scipy.special.ndtri(p))
+        (first, second, third), z = self._terms, float(special.ndtri(p))
         return float(-normal_density(z) * (first + second * z + third * (z * z - 1)) / p)
 
     def density(self, x: Floats) -> Floats:
@@ -64,7 +64,7 @@ def egarch_kurtosis(alpha: float, gamma: float, beta: float) -> float:
 
     def log_mean(c: Floats) -> Floats:
         up, down = c * (alpha + gamma), c * (alpha - gamma)
-        log_ndtr = scipy.special.log_ndtr
+        log_ndtr = special.log_ndtr
         return np.logaddexp(up**2 / 2 + log_ndtr(up), down**2 / 2 + log_ndtr(down))
 
     terms = min(int(18 / (1 - beta)) + 1, 100_000)

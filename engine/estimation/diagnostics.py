@@ -4,8 +4,8 @@ import math
 from typing import NamedTuple
 
 import numpy as np
-import scipy
 
+from engine.estimation import special
 from engine.estimation.moments import skew_and_kurtosis
 from engine.values import Floats, Frozen
 
@@ -112,5 +112,5 @@ def diagnose(values: Floats, fitted: int = 0) -> dict[str, Diagnostic]:
 
 
 def _by_chi2(statistic: float, freedom: int, lags: int | None) -> Diagnostic:
-    p_value = float(scipy.special.chdtrc(freedom, statistic))
+    p_value = float(special.chdtrc(freedom, statistic))
     return Diagnostic(statistic=statistic, p_value=p_value, lags=lags)

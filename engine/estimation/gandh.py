@@ -4,8 +4,8 @@ import math
 from dataclasses import dataclass, replace
 
 import numpy as np
-import scipy
 
+from engine.estimation import special
 from engine.estimation.laws import Empirical, Law, Numbers, invert, normal_density
 from engine.values import Floats
 
@@ -29,14 +29,14 @@ class GH(Law):
         return replace(self, h=max(self.h, 0.0))
 
     def quantile(self, p: Numbers) -> Numbers:
-        return self._at(scipy.special.ndtri(p))
+        return self._at(special.ndtri(p))
 
     def cdf(self, x: Numbers) -> Numbers:
-        return scipy.special.ndtr(invert(self._at, x, -_WIDEST_SCORE, _WIDEST_SCORE))
+        return special.ndtr(invert(self._at, x, -_WIDEST_SCORE, _WIDEST_SCORE))
 
     def density(self, x: Floats) -> Floats:
         z = invert(self._at, x, -_WIDEST_SCORE, _WIDEST_SCORE)
-        skewed = z * scipy.special.exprel(self.g * z)
+        skewed = z * special.exprel(self.g * z)
         slope = self.B * np.exp(self.h * z * z / 2) * (np.exp(self.g * z) + self.h * z * skewed)
         return np.where(np.abs(z) < _WIDEST_SCORE - 1e-9, normal_density(z) / slope, 0.0)
 
@@ -44,18 +44,18 @@ class GH(Law):
         if self.h >= 1:
             return None
         root = math.sqrt(1 - self.h)
-        z, shift = root * scipy.special.ndtri(p), self.g / root
+        z, shift = root * special.ndtri(p), self.g / root
         if abs(shift) < 1e-7:
             partial = -normal_density(z) / root**2
         elif abs(shift) > 30:
             return None
         else:
-            tilted = math.exp(shift**2 / 2) * scipy.special.ndtr(z - shift)
-            partial = (tilted - scipy.special.ndtr(z)) / (self.g * root)
+            tilted = math.exp(shift**2 / 2) * special.ndtr(z - shift)
+            partial = (tilted - special.ndtr(z)) / (self.g * root)
         return float(self.A + self.B * partial / p)
 
     def _at(self, z: Numbers) -> Numbers:
-        return self.A + self.B * z * scipy.special.exprel(self.g * z) * np.exp(self.h * z * z / 2)
+        return self.A + self.B * z * special.exprel(self.g * z) * np.exp(self.h * z * z / 2)
 
 
 def fit_gh(returns: Floats) -> GH:
@@ -64,12 +64,12 @@ def fit_gh(returns: Floats) -> GH:
     Raises ValueError if a quartile equals the median, as when most returns are zero.
     """
     sample = Empirical(np.asarray(returns, dtype=float))
-    median, z = float(sample.quantile(0.5)), scipy.special.ndtri(_LEVELS)
+    median, z = float(sample.quantile(0.5)), special.ndtri(_LEVELS)
     upper, lower = sample.quantile(1 - _LEVELS) - median, median - sample.quantile(_LEVELS)
     if not (upper.min() > 0 and lower.min() > 0):
         raise ValueError("g-and-h needs quartiles that differ from the median")
     g = float(np.median(-np.log(upper / lower) / z))
-    widths = -z * (scipy.special.exprel(g * z) + scipy.special.exprel(-g * z))
+    widths = -z * (special.exprel(g * z) + special.exprel(-g * z))
     x, y = z * z / 2, np.log((upper + lower) / widths)
     h = float((x - x.mean()) @ y / ((x - x.mean()) @ x))
     return GH(median, math.exp(y.mean() - h * x.mean()), g, h)

@@ -5,9 +5,9 @@ from dataclasses import dataclass
 from functools import cache, cached_property
 
 import numpy as np
-import scipy
 from numpy.polynomial import hermite_e
 
+from engine.estimation import special
 from engine.estimation.laws import Law, Numbers, normal_density
 from engine.values import Floats
 
@@ -66,7 +66,7 @@ class Hermite(Law):
 
     def cdf(self, x: Numbers) -> Numbers:
         raw = x * self.raw_sd
-        return scipy.special.ndtr(raw) - _horner(self._polynomials[1], raw) * normal_density(raw)
+        return special.ndtr(raw) - _horner(self._polynomials[1], raw) * normal_density(raw)
 
     def quantile(self, p: Numbers) -> Numbers:
         """From a table of the left half, polished by Newton's method on ln F."""

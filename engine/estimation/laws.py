@@ -7,8 +7,8 @@ from functools import cached_property, lru_cache
 from typing import Any
 
 import numpy as np
-import scipy
 
+from engine.estimation import special
 from engine.values import Floats, read_only
 
 #: One number or an array of them. The answer has the shape of the question.
@@ -32,7 +32,7 @@ def midpoints(count: int) -> Floats:
 
 @lru_cache(maxsize=4)
 def _normal_ladder(count: int) -> Floats:
-    return read_only(scipy.special.ndtri(midpoints(count)))
+    return read_only(special.ndtri(midpoints(count)))
 
 
 class Law(ABC):
@@ -62,16 +62,16 @@ class Law(ABC):
 
     def ladder(self, count: int) -> Floats:
         """`count` equally likely values, rising, for a simulation to draw from."""
-        known = self.quantile(scipy.special.ndtr(_SCORES))
+        known = self.quantile(special.ndtr(_SCORES))
         return np.interp(_normal_ladder(count), _SCORES, known)
 
 
 class Normal(Law):
     def quantile(self, p: Numbers) -> Numbers:
-        return scipy.special.ndtri(p)
+        return special.ndtri(p)
 
     def cdf(self, x: Numbers) -> Numbers:
-        return scipy.special.ndtr(x)
+        return special.ndtr(x)
 
     def tail_mean(self, p: float) -> float:
         return float(-normal_density(self.quantile(p)) / p)
@@ -94,10 +94,10 @@ class Student(Law):
         return math.sqrt(1 - 2 / self.nu)
 
     def quantile(self, p: Numbers) -> Numbers:
-        return self._scale * scipy.special.stdtrit(self.nu, p)
+        return self._scale * special.stdtrit(self.nu, p)
 
     def cdf(self, x: Numbers) -> Numbers:
-        return scipy.special.stdtr(self.nu, x / self._scale)
+        return special.stdtr(self.nu, x / self._scale)
 
     def tail_mean(self, p: float) -> float:
         x = float(self.quantile(p))
@@ -149,9 +149,11 @@ class Empirical(Law):
 def invert(rising: Any, targets: Numbers, low: float, high: float) -> Numbers:
     """Where a rising function reaches each target, or the nearer end if it never does."""
     if np.ndim(targets) == 0:
+        from scipy.optimize import brentq
+
         if rising(low) >= targets or rising(high) <= targets:
             return low if rising(low) >= targets else high
-        return scipy.optimize.brentq(lambda x: rising(x) - targets, low, high, xtol=1e-14)
+        return brentq(lambda x: rising(x) - targets, low, high, xtol=1e-14)
     lows, width = np.full(np.shape(targets), low), high - low
     for _halving in range(52):
         width /= 2

@@ -4,8 +4,8 @@ import math
 from dataclasses import dataclass
 
 import numpy as np
-import scipy
 
+from engine.estimation import special
 from engine.estimation.kernels.layout import PARETO, Data
 from engine.estimation.laws import Empirical, Law, Numbers
 from engine.estimation.maximum import Coordinate, Point, Uncertainty, climb, region_of
@@ -30,7 +30,7 @@ class ParetoTail(Law):
 
     def quantile(self, p: Numbers) -> Numbers:
         depth = np.log(self.share / p)
-        loss = self.threshold + self.scale * depth * scipy.special.exprel(self.xi * depth)
+        loss = self.threshold + self.scale * depth * special.exprel(self.xi * depth)
         return np.where(depth > 0, -loss, np.maximum(self.body.quantile(p), -self.threshold))
 
     def cdf(self, x: Numbers) -> Numbers:

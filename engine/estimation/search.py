@@ -21,8 +21,11 @@ _WARM, _ROUGH = 1e-9, 1e-3
 
 
 class Landscape(Protocol):
-    data: Data
-    region: Region
+    @property
+    def data(self) -> Data: ...
+
+    @property
+    def region(self) -> Region: ...
 
     def starts(self) -> Iterable[Floats]: ...
 

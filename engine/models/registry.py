@@ -1,4 +1,4 @@
-"""Every VaR model, by id. Importing this loads no numba, arch or part of SciPy."""
+"""Every VaR model, by id. Importing this loads no numba, arch or SciPy."""
 
 from collections.abc import Iterable, Mapping
 

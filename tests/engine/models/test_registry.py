@@ -13,7 +13,7 @@ from engine.settings import DEFAULT_MODELS
 
 
 def test_importing_the_registry_loads_nothing_heavy():
-    heavy = "{'numba', 'arch', 'pandas', 'scipy.special', 'scipy.stats', 'scipy.optimize'}"
+    heavy = "{'numba', 'arch', 'pandas', 'scipy'}"
     code = f"import sys, engine.models.registry; print({heavy} & sys.modules.keys())"
     assert subprocess.check_output([sys.executable, "-c", code], text=True).strip() == "set()"
 
