@@ -10,6 +10,7 @@ from desktop.cli.common import JsonFlag
 from desktop.cli.reading import ReadFlag
 from desktop.cli.strategy_common import FileArgument, answer, keep, require_new
 from engine import i18n
+from engine.findings import Finding
 from engine.i18n import _, current_language, speaking
 
 if TYPE_CHECKING:
@@ -123,6 +124,7 @@ def delphi(
     from engine.strategy import panel
     from engine.strategy.assessment import load_assessment
     from engine.strategy.delphi import run_delphi
+    from engine.strategy.sheets import open_sheet
     from reports.content.blocks import Paragraph
     from reports.content.strategy_panel import delphi_blocks
 
@@ -136,22 +138,15 @@ def delphi(
         assessment = panel.remove_last_round(assessment)
     if new_round:
         assessment = panel.add_round(assessment)
+    noted: list[Finding] = []
     if ratings is not None:
         index = panel.round_index(assessment, round)
-        assessment = panel.paste_ratings(assessment, index, _table(ratings, read or []))
+        assessment, noted = panel.import_ratings(assessment, index, open_sheet(ratings, read or ()))
     keep(file, before, assessment)
     rounds, findings = run_delphi(assessment)
     experts = Paragraph(_("Experts: {codes}", codes=", ".join(assessment.experts) or "–"))
     data = {"experts": assessment.experts, "rounds": rounds}
-    answer(data if as_json else None, [experts, *delphi_blocks(rounds)], findings)
-
-
-def _table(path: Path, read: list[str]) -> list[list[str]]:
-    from engine.strategy.sheets import open_sheet
-
-    records = open_sheet(path, read)
-    columns = [records.texts(name) for name in records.names]
-    return [list(records.names), *map(list, zip(*columns, strict=True))]
+    answer(data if as_json else None, [experts, *delphi_blocks(rounds)], [*noted, *findings])
 
 
 def fahp(

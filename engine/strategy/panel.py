@@ -1,14 +1,22 @@
 """Editing the panel: its experts, its Delphi rounds and their ratings."""
 
+import re
 from collections.abc import Mapping, Sequence
 from itertools import count, islice
+from typing import TYPE_CHECKING
 
-from engine.findings import refusal
+from engine.findings import Finding, refusal
 from engine.i18n import msg
 from engine.strategy.assessment import Assessment, Round
 from engine.strategy.delphi import asked, decisions, run_delphi
 from engine.strategy.entries import listed, parse_entry
 from engine.strategy.hierarchy import Tree, find_factor, simplified
+from engine.strategy.preset import spellings
+
+if TYPE_CHECKING:
+    from engine.intake.load import Records
+
+_CODE = re.compile(r"e\d+")
 
 
 def add_experts(assessment: Assessment, number: int) -> Assessment:
@@ -126,6 +134,36 @@ def paste_ratings(
         cause = msg("An indicator or an expert appears twice in the block.")
         raise refusal("paste-repeats", cause, msg("Keep one row and one column for each."))
     return rate(assessment, index, cells)
+
+
+def import_ratings(
+    assessment: Assessment, index: int, records: "Records"
+) -> tuple[Assessment, list[Finding]]:
+    """Take a table with a column of indicators' names, and a column under each expert's code."""
+    known = {simplified(name) for factor in assessment.factors for name in spellings(factor)}
+    matches = {h: sum(simplified(t) in known for t in records.texts(h)) for h in records.names}
+    names = max(matches, key=matches.__getitem__)
+    experts = [header for header in records.names if _CODE.fullmatch(simplified(header))]
+    if not matches[names] or not experts:
+        raise refusal(
+            "ratings-unlabelled",
+            msg("The table needs a column of indicators' names, and experts' codes as headers."),
+            msg("Head the columns with the codes, such as E01, and name each row."),
+            file=records.file,
+        )
+    columns = [[header, *records.texts(header)] for header in (names, *experts)]
+    findings = list(records.findings)
+    if unused := [header for header in records.names if header not in (names, *experts)]:
+        cause = msg(
+            "Columns that were not used: {count} ({names}).",
+            count=len(unused),
+            names=listed(unused),
+        )
+        findings.append(
+            Finding(code="columns-unused", severity="info", message=cause, file=records.file)
+        )
+    find_expert(assessment, experts[0])
+    return paste_ratings(assessment, index, list(zip(*columns, strict=True))), findings
 
 
 def set_rules(assessment: Assessment, **rules: float) -> Assessment:

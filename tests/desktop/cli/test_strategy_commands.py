@@ -43,6 +43,19 @@ def test_ratings_from_a_table_give_the_known_w(file, tmp_path):
     assert "Dropped: mean under 4.6" in step("delphi", file, "--least-mean", 4.6).out
 
 
+def test_a_table_of_ratings_is_read_by_its_labels_alone(file, tmp_path):
+    save_assessment(file, flat("a", "b", experts=2))
+    table = tmp_path / "ratings.csv"
+    table.write_text("E01,E02\n4,5\n3,2\n", "utf-8")
+    assert (
+        "indicators' names" in step("delphi", file, "--new-round", "--ratings", table, status=2).err
+    )
+    table.write_text("E02,Indicator,E01,Remarks\n4,B,5,sure\n3,A,2,\n", "utf-8")
+    assert "(Remarks)" in step("delphi", file, "--new-round", "--ratings", table).err
+    ratings = load_assessment(file).delphi.rounds[0].ratings
+    assert ratings == {"E01": {"a": 2, "b": 5}, "E02": {"a": 3, "b": 4}}
+
+
 def test_questionnaires_and_a_judgement_give_the_weights(file, tmp_path):
     save_assessment(file, flat("a", "b", experts=2))
     step(

@@ -188,6 +188,21 @@ def test_the_calibration_follows_the_periods_and_says_what_it_lacks(qtbot, opene
     assert page.session.assessment.peers == PeerPrices() and "peers' prices" in visible_text(page)
 
 
+def test_an_ambiguous_price_file_opens_the_import_dialog(qtbot, opened, tmp_path):
+    page = opened(flat("a").replace(latest=firms_of(AAA={"a": 1})))
+    (tmp_path / "p.csv").write_text(
+        "date,AAA,BBB\n01/01/2020,1,2\n02/02/2020,2,3\n03/04/2021,3,4\n", "utf-8"
+    )
+    step(qtbot, page, 5)
+    page.accept_files([tmp_path / "p.csv"])
+    settle(qtbot, page)
+    dialog = open_dialog(page)
+    (order,) = [c for c in dialog.findChildren(QComboBox) if c.findData("dmy") >= 0]
+    pick(qtbot, page, order, order.itemText(order.findData("dmy")))
+    press(qtbot, page, "Import", dialog)
+    assert page.session.assessment.peers.dates[-1] == dt.date(2021, 4, 3)
+
+
 def test_a_cancelled_calibration_waits_to_be_asked_again(qtbot, opened):
     page = opened(planted(12))
     calibration = step(qtbot, page, 5)
