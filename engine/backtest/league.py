@@ -41,7 +41,7 @@ def league_of(entries: Sequence[Entry], titles: Mapping[str, Message]) -> League
         confidence=official.confidence,
         observations=len(shared),
         standings=(*ranked, *unranked),
-        advice=_advice(ranked, official.model, titles),
+        advice=_advice(ranked, official, titles),
     )
 
 
@@ -106,17 +106,25 @@ def _scores(entry: Entry, shared: Sequence[int]) -> tuple[Floats, float | None]:
     return tick_loss(pnl, var, rate), joint
 
 
-def _advice(ranked: Sequence[Standing], official: str, titles: Mapping[str, Message]) -> Message:
+def _advice(
+    ranked: Sequence[Standing], official: Backtest, titles: Mapping[str, Message]
+) -> Message:
     if not ranked or ranked[0].in_set is None:
         return msg("There are too few days in common to tell the models apart.")
     best = ranked[0]
     if best.covers != "pass":
         return msg("No model passes both coverage tests, so the evidence supports none of them.")
-    own = next((standing for standing in ranked if standing.model == official), None)
-    names = {"official": titles[official], "best": titles[best.model]}
+    own = next((standing for standing in ranked if standing.model == official.model), None)
+    names = {"official": titles[official.model], "best": titles[best.model]}
     if own is None:
         return msg(
             "{official} has too few days to be compared; of the rest, {best} ranks first.",
+            **names,
+        )
+    if official.tests["kupiec"].direction == "too_few":
+        return msg(
+            "{official} had too few exceptions and may overstate the risk; of the models that "
+            "pass, {best} was the most accurate.",
             **names,
         )
     if own.covers != "pass":
@@ -126,16 +134,20 @@ def _advice(ranked: Sequence[Standing], official: str, titles: Mapping[str, Mess
             **names,
         )
     if own.in_set:
-        return _in_favour(titles[official], sum(bool(s.in_set) for s in ranked), len(ranked))
-    if own is best:
+        return _in_favour(names["official"], sum(bool(s.in_set) for s in ranked), len(ranked))
+    return _behind(own is best, names)
+
+
+def _behind(ranks_first: bool, names: Mapping[str, Message]) -> Message:
+    if ranks_first:
         return msg(
             "{official} was the most accurate of the models that pass the coverage tests, though "
-            "one that fails them was clearly more accurate.",
+            "one that fails them was steadily more accurate.",
             **names,
         )
     return msg(
-        "{official} passes the coverage tests but was clearly less accurate than the best "
-        "model; {best} ranks first.",
+        "{official} passes the coverage tests, but another model was steadily more accurate; "
+        "{best} ranks first.",
         **names,
     )
 
@@ -143,7 +155,7 @@ def _advice(ranked: Sequence[Standing], official: str, titles: Mapping[str, Mess
 def _in_favour(official: Message, in_set: int, ranked: int) -> Message:
     if in_set == 1:
         return msg(
-            "The evidence supports {official}: it passes the coverage tests and was clearly the "
+            "The evidence supports {official}: it passes the coverage tests and was steadily the "
             "most accurate model.",
             official=official,
         )

@@ -3,6 +3,7 @@
 import datetime as dt
 from collections.abc import Mapping, Sequence
 
+from engine.backtest.record import tail_rate
 from engine.backtest.results import Backtest, Breach, Day, League, Outcome, Standing
 from engine.i18n import _
 from engine.models.registry import model_title
@@ -19,6 +20,14 @@ from reports.content.formats import cell_text, days_text, level_text
 
 _PRINTED_EXCEPTIONS = 40
 _SMALLEST_P = 0.001
+_FEW_EXPECTED = 10
+#: Tests that need more than a VaR, and so never apply to reported figures.
+_BEYOND_VAR = (
+    "acerbi_szekely_conditional",
+    "acerbi_szekely_unconditional",
+    "mcneil_frey",
+    "berkowitz",
+)
 
 
 def key_figures(backtest: Backtest) -> Tiles:
@@ -91,6 +100,7 @@ def outcomes_table(backtest: Backtest) -> Table:
     rows = [
         (str(TESTS[name].title), str(TESTS[name].question), *_outcome_cells(outcome))
         for name, outcome in backtest.tests.items()
+        if backtest.model != "reported" or name not in _BEYOND_VAR
     ]
     title = _(
         "{subject}: tests at {level}",
@@ -127,9 +137,13 @@ def league_table(league: League, backtests: Sequence[Backtest], official: str | 
     note = _(
         "Models that pass both coverage tests come first, then by tick loss over the {count:,} "
         "forecasts that they share. Lower losses are better. The best set holds the most accurate "
-        "model with 90% confidence.",
+        "model with 90% confidence; a small but steady gap can exclude a model where a large but "
+        "erratic one does not.",
         count=league.observations,
     )
+    if league.observations * tail_rate(league.confidence) < _FEW_EXPECTED:
+        weak = _("So few exceptions make weak evidence: test more days before changing model.")
+        note = sentences([note, weak])
     title = _("League table at {level}", level=level_text(league.confidence))
     return Table(title, _league_columns(), rows, note=note)
 
@@ -250,8 +264,8 @@ def _outcome_cells(outcome: Outcome) -> tuple[Cell, ...]:
 def _league_columns() -> tuple[Column, ...]:
     tick = _("The mean penalty for a VaR that is too high or too low. Lower is better.")
     joint = _("The same for VaR and ES together. Lower is better; only differences count.")
-    best = _("Whether the model is in the model confidence set: not clearly worse than the best.")
-    chance = _("Below 0.10, the model is clearly less accurate than the best.")
+    best = _("Whether the model is in the model confidence set, which may hold the best.")
+    chance = _("Below 0.10, the model is steadily less accurate than another.")
     return (
         Column(_("Rank"), "integer"),
         Column(_("Model")),

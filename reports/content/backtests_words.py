@@ -176,5 +176,5 @@ def _on_length(backtest: Backtest) -> list[Notice]:
         return [Notice("warning", _("Supervisors ask for 250 days."))]
     zone = zone_status(recent_zone(backtest))
     count = backtest.recent_exceptions()
-    text = _("In the last 250 days: {count:,} ({zone}).", count=count, zone=zone.label)
+    text = _("Exceptions in the last 250 days: {count:,} ({zone}).", count=count, zone=zone.label)
     return [Notice(zone.level, text)]

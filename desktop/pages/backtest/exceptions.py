@@ -11,6 +11,7 @@ from desktop.widgets.table_view import TableView
 from engine.backtest.results import Backtest
 from engine.i18n import _
 from reports.content.backtests_tables import exceptions_of, exceptions_table
+from reports.content.blocks import Table
 
 _PAUSE_MS = 600
 
@@ -49,22 +50,32 @@ class ExceptionsTab(QWidget):
         self._keep()
         explanations = self._session.settings.report.explanations
         table = exceptions_table(backtest, explanations)
-        if backtest is self._backtest:
-            # Only explanations can differ, and the order and the selection should stay.
-            self.table.model.table = table
-            self.table.view.viewport().update()
-        else:
+        if backtest is not self._backtest:
             self._backtest, self._date = backtest, None
             self.table.set_table(table)
             self._list.setVisible(bool(table.rows))
             self._none.setVisible(not table.rows)
             if table.rows:
                 self.table.view.setCurrentIndex(self.table.model.index(0, 0))
+        elif table != self.table.model.table:
+            self._replace(table)
         self.editor.setEnabled(not self._session.read_only)
+
+    def _replace(self, table: Table) -> None:
+        """The same exceptions with other explanations: the order and the selection stay."""
+        view, model = self.table.view, self.table.model
+        header = view.horizontalHeader()
+        order = header.sortIndicatorSection(), header.sortIndicatorOrder()
+        self.table.set_table(table)
+        view.sortByColumn(*order)
+        for place in range(model.rowCount()):
+            if model.cells(place)[0] == self._date:
+                view.setCurrentIndex(model.index(place, 0))
 
     def _select(self, index: int) -> None:
         self._keep()
-        if self._backtest is not None and (date := exceptions_of(self._backtest)[index].date):
+        date = exceptions_of(self._backtest)[index].date if self._backtest else None
+        if date and date != self._date:
             self._date = date
             self._prompt.setText(_("Explanation for {date}", date=date.isoformat()))
             self.editor.setText(self._session.settings.report.explanations.get(date, ""))

@@ -77,14 +77,15 @@ def test_an_explanation_stays_with_its_day_and_needs_no_calculation(qtbot, calcu
     page, tab = calculated, calculated.exceptions
     page.level.setCurrentText("95%")
     page.tabs.setCurrentWidget(tab)
-    date = tab.table.model.table.rows[1][0]
+    tab.table.view.sortByColumn(0, Qt.SortOrder.AscendingOrder)
+    date, *_rest = tab.table.model.cells(1)
     click_row(qtbot, tab.table, 1)
     qtbot.keyClicks(tab.editor, "<b>Rates rose")
     click_row(qtbot, tab.table, 0)
     settle(qtbot, page)
     assert page.session.result.settings.report.explanations == {date: "<b>Rates rose"}
     assert (tab.table.model.text(1, 5), tab.editor.text()) == ("<b>Rates rose", "")
-    assert (tab.table.current_row(), page.session.stale) == (0, False)
+    assert (tab.table.view.currentIndex().row(), page.session.stale) == (0, False)
 
     click_row(qtbot, tab.table, 1)
     tab.editor.selectAll()

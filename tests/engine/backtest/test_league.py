@@ -28,9 +28,10 @@ def test_the_right_model_ranks_first_and_wrong_ones_leave_the_set():
 @pytest.mark.parametrize(
     ("scales", "days", "advice"),
     [
-        ((1, 2), 1000, "supports m0: it passes the coverage tests and was clearly the most"),
+        ((1, 2), 1000, "supports m0: it passes the coverage tests and was steadily the most"),
         ((1, 1, 2), 1000, "is one of 2 models, out of 3"),
         ((0.5, 1), 1000, "m0 fails a coverage test; of the models that pass, m1"),
+        ((2, 1), 1000, "m0 had too few exceptions"),
         ((0.5, 2), 1000, "supports none"),
         ((1, 2), 40, "too few days"),
     ],

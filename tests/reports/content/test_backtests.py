@@ -33,7 +33,7 @@ def tables(section):
         (250, (10, 11, 12), "warning", "timing"),
         (100, (10,), "warning", "Supervisors ask for 250 days"),
         (20, (), "warning", "Too little data"),
-        (2000, range(1750, 2000, 20), "bad", "In the last 250 days: 13 (Red zone)"),
+        (2000, range(1750, 2000, 20), "bad", "in the last 250 days: 13 (Red zone)"),
     ],
 )
 def test_the_verdict_is_as_grave_as_its_worst_part(days, losses, level, words):
