@@ -4,8 +4,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from engine.findings import Finding, refusal
-from engine.i18n import msg
+from engine.findings import Finding, Severity, refusal
+from engine.i18n import Message, msg
 from engine.market import Dated
 from engine.portfolio.calendar import last_rows
 from engine.portfolio.currencies import major
@@ -13,6 +13,8 @@ from engine.portfolio.moves import Leg, Market
 from engine.portfolio.wording import some_of
 from engine.values import Dates, Floats
 
+#: No model gives a figure on fewer daily returns.
+LEAST_DAYS = 20
 #: A late listing is worth a note, not a warning, if it costs few days or leaves enough for the
 #: longest default window and its backtest.
 _FEW_DAYS = 20
@@ -70,7 +72,9 @@ def _too_short(
                 days=days,
                 least=least,
             ),
-            msg("Supply prices that go further back, or choose a later as-of date."),
+            _or_simpler(
+                msg("Supply prices that go further back, or choose a later as-of date."), days
+            ),
             **place,
         )
     return refusal(
@@ -82,9 +86,19 @@ def _too_short(
             days=days,
             least=least,
         ),
-        _LATE_REMEDY,
+        _or_simpler(_LATE_REMEDY, days),
         **place,
     )
+
+
+def _or_simpler(remedy: Message, days: int) -> Message:
+    if days < LEAST_DAYS:
+        return remedy
+    simpler = msg(
+        "Or make historical simulation the official model, in the Risk page's settings or with "
+        "--model historical."
+    )
+    return msg("{first} {second}", first=remedy, second=simpler)
 
 
 _LATE_REMEDY = msg(
@@ -139,8 +153,10 @@ def _filled(legs: Sequence[Leg], days: Dates) -> list[Finding]:
             share=sum(abs(position.exposure) for position in late) / gross,
         )
         remedy = msg("Map a large position to a proxy that resembles it.")
+        latest = max(driver.dates[0] for _position, driver in moved)
+        severity: Severity = "info" if np.searchsorted(days, latest) < _FEW_DAYS else "warning"
         findings.append(
-            Finding(code="history-estimated", severity="warning", message=cause, remedy=remedy)
+            Finding(code="history-estimated", severity=severity, message=cause, remedy=remedy)
         )
     return findings
 

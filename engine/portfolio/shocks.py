@@ -92,14 +92,15 @@ def scenario_findings(outcomes: Sequence[ScenarioOutcome], legs: Sequence[Leg]) 
             code="shock-unmatched",
             severity="warning",
             message=msg(
-                "In the scenario {scenario}, some shocks move no position: {names}.",
+                "In the scenario {scenario}, the shock to “{name}” moves no position.",
                 scenario=outcome.name,
-                names=some_of(shock.name or f"{shock.size:+.2%}" for shock in outcome.unmatched),
+                name=shock.name
+                or (msg("All yields") if shock.target == "yield" else msg("All prices")),
             ),
-            remedy=msg("Check their names against the holdings, or remove them."),
+            remedy=msg("Check its name against the holdings, or remove it."),
         )
         for outcome in outcomes
-        if outcome.unmatched
+        for shock in outcome.unmatched
     ]
     moves_yields = any(s.target == "yield" for outcome in outcomes for s in outcome.shocks)
     bonds = [leg.position for leg in legs if leg.position.kind == "bond" and leg.driver]

@@ -6,7 +6,7 @@ from engine.findings import Finding, InputError, refusal
 from engine.i18n import msg
 from engine.portfolio.book import Book, ValuedPosition
 from engine.portfolio.currencies import Currencies, base_currency, major
-from engine.portfolio.history import common_history
+from engine.portfolio.history import LEAST_DAYS, common_history
 from engine.portfolio.moves import Market, legs_of
 from engine.portfolio.pricing import Context, Line
 from engine.portfolio.wording import some_of
@@ -14,8 +14,6 @@ from engine.quality.prepared import Prepared
 from engine.settings import Settings
 from engine.values import read_only
 
-#: No model gives a figure on fewer daily returns.
-LEAST_DAYS = 20
 #: A NAV further than this from the positions' total suggests that some are missing or misread.
 _NAV_TOLERANCE = 0.1
 

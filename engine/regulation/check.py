@@ -18,6 +18,7 @@ from engine.regulation.regimes import YEAR
 from engine.regulation.results import Capital, Check, Multiplier, RuleResult
 
 _SEC_YEARS = 3
+_ENOUGH_FOR_STRESS = 4 * YEAR
 _AMBER_FROM, _MOST_BEFORE_RED = 5, 9
 _UCITS_EXCEPTIONS = 4
 _DESK_EXCEPTIONS = {0.99: 12, 0.975: 30}
@@ -41,6 +42,7 @@ def check_rules(
     if rules.regime != "none":
         result = _under_regime(result, record, analysis.stress)
         findings += [] if rules.regime == "sec" else record.findings()
+        findings += _stress_findings(subject, analysis.stress) if rules.regime == "basel" else []
     limits = []
     for place, limit in enumerate(rules.limits):
         progress.step(place / len(rules.limits))
@@ -168,6 +170,19 @@ def _history(subject: Subject, regime: str) -> Check:
         standing="breach" if short else "within",
         note=msg("Supply prices that go further back.") if short else None,
     )
+
+
+def _stress_findings(subject: Subject, stress: Stress) -> list[Finding]:
+    stressed = stress.stressed
+    if stressed is None or stressed.chosen or len(subject.book.dates) >= _ENOUGH_FOR_STRESS:
+        return []
+    cause = msg(
+        "The history starts only on {date}, so its worst 12 months may hold no real stress, and "
+        "capital may be too low.",
+        date=stressed.searched_from,
+    )
+    remedy = msg("Supply prices that go further back.")
+    return [Finding(code="stress-history-short", severity="warning", message=cause, remedy=remedy)]
 
 
 def _nav_findings(subject: Subject) -> list[Finding]:

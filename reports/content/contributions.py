@@ -1,6 +1,8 @@
 """Where the risk is: each position's and each group's part in VaR and ES."""
 
 import math
+from dataclasses import dataclass
+from functools import cached_property
 from typing import Literal
 
 from engine.i18n import _
@@ -32,21 +34,50 @@ _PRINTED: dict[Measure, int] = {"var": 20, "es": 10}
 _PRINTED_COLUMNS = 3
 
 
+@dataclass(frozen=True, eq=False)
+class View:
+    """One breakdown of one measure."""
+
+    result: RunResult
+    split: Contributions
+    breakdown: Breakdown
+    measure: Measure
+
+    @property
+    def total(self) -> float:
+        return self.split.var if self.measure == "var" else self.split.es or 0.0
+
+    @cached_property
+    def rows(self) -> list[_Row]:
+        """The largest components first, whatever their sign.
+
+        A position that is left out of VaR has no row: its risk is not known to be zero.
+        """
+        rows, blank = [], _("(blank)")
+        for index, line in enumerate(self.breakdown.lines):
+            position = self.result.positions[index] if self.breakdown.column is None else None
+            part = line.var if self.measure == "var" else line.es
+            if part is not None and (position is None or position.covered):
+                rows.append((line.name or blank, position.name if position else None, line, part))
+        return sorted(rows, key=lambda row: -abs(row[3].component))
+
+
 def section(result: RunResult) -> Section | None:
     if result.analysis is None:
         return None
     title, split = _("Where the risk is"), result.analysis.contributions
     if split is None:
         return Section(title, [absence(result)])
+    leading = View(result, split, split.positions, "var")
     blocks: list[Block] = [
-        key_figures(result, split, split.positions, "var"),
+        key_figures(leading),
         Paragraph(explanation(split)),
-        share_chart(result, split, split.positions, "var"),
+        share_chart(leading),
     ]
     measures: tuple[Measure, ...] = ("var",) if split.es is None else ("var", "es")
     for place, breakdown in enumerate((split.positions, *split.groups)):
         blocks += [
-            breakdown_table(result, split, breakdown, measure, printed=place <= _PRINTED_COLUMNS)
+            breakdown_table(View(result, split, breakdown, measure), place <= _PRINTED_COLUMNS)
             for measure in measures
         ]
     return Section(title, blocks)
@@ -73,15 +104,12 @@ def explanation(split: Contributions) -> str:
     )
 
 
-def key_figures(
-    result: RunResult, split: Contributions, breakdown: Breakdown, measure: Measure
-) -> Tiles:
-    total, currency = _total(split, measure), result.base_currency
+def key_figures(view: View) -> Tiles:
+    split, breakdown, measure = view.split, view.breakdown, view.measure
+    total, currency = view.total, view.result.base_currency
     benefit = (breakdown.var_benefit if measure == "var" else breakdown.es_benefit) or 0.0
     alone = total + benefit
-    code, name, _line, largest = max(
-        _rows(result, breakdown, measure), key=lambda r: r[3].component
-    )
+    code, name, _line, largest = max(view.rows, key=lambda r: r[3].component)
     estimated = any(line.estimated for line in breakdown.lines)
     tiles = [
         Tile(
@@ -112,13 +140,11 @@ def key_figures(
     return Tiles(tiles)
 
 
-def share_chart(
-    result: RunResult, split: Contributions, breakdown: Breakdown, measure: Measure
-) -> Chart:
-    rows, total = _rows(result, breakdown, measure)[:_BARS], _total(split, measure)
+def share_chart(view: View) -> Chart:
+    rows, total, measure = view.rows[:_BARS], view.total, view.measure
     names = [name or code for code, name, _line, _part in rows]
     risks = [part.component / total if total else None for *_rest, part in rows]
-    sizes = [line.exposure / result.gross_exposure for _code, _name, line, _part in rows]
+    sizes = [line.exposure / view.result.gross_exposure for _code, _name, line, _part in rows]
     return Chart(
         _("The largest shares of {measure}", measure=_name(measure)),
         [
@@ -130,16 +156,10 @@ def share_chart(
     )
 
 
-def breakdown_table(
-    result: RunResult,
-    split: Contributions,
-    breakdown: Breakdown,
-    measure: Measure,
-    printed: bool = True,
-) -> Table:
-    """The largest components first, whatever their sign."""
-    lines, total = _rows(result, breakdown, measure), _total(split, measure)
-    rows = [_cells(row, total) for row in lines]
+def breakdown_table(view: View, printed: bool = True) -> Table:
+    lines, total, breakdown, measure = view.rows, view.total, view.breakdown, view.measure
+    answers = _("No"), _("Yes")
+    rows = [[*_cells(row, total), answers[row[2].estimated]] for row in lines]
     last: list[Cell] = [_("Total"), None, math.fsum(line.exposure for line in breakdown.lines)]
     last += [total, 1.0 if total else None, None, None]
     last += [math.fsum(part.standalone for *_rest, part in lines), None]
@@ -156,7 +176,7 @@ def breakdown_table(
         [columns[index] for index in kept],
         [[row[index] for index in kept] for row in rows],
         [last[index] for index in kept],
-        note=_note(result, estimated),
+        note=_note(view.result, estimated),
         printed_rows=_PRINTED[measure] if printed else 0,
     )
 
@@ -188,7 +208,6 @@ def _cells(row: _Row, total: float) -> list[Cell]:
         part.marginal,
         part.incremental,
         part.standalone,
-        _("Yes") if line.estimated else None,
     ]
 
 
@@ -201,29 +220,12 @@ def _columns(column: str | None) -> list[Column]:
         Column(
             _("Component"), "money", help=_("The line's part of the total. A hedge's is negative.")
         ),
-        Column(_("Share"), "percent", 1, _("The component as a share of the total.")),
+        Column(_("Share"), "percent", 2, _("The component as a share of the total.")),
         Column(_("Marginal"), "percent", help=marginal),
         Column(_("Incremental"), "money", help=_("How far the total falls if the line is closed.")),
         Column(_("Stand-alone"), "money", help=_("The line's risk as a portfolio of its own.")),
         Column(_("Estimated"), help=_("Incremental and stand-alone come from a formula.")),
     ]
-
-
-def _rows(result: RunResult, breakdown: Breakdown, measure: Measure) -> list[_Row]:
-    """A position that is left out of VaR has no line: its risk is not known to be zero."""
-    rows = []
-    for index, line in enumerate(breakdown.lines):
-        position = result.positions[index] if breakdown.column is None else None
-        part = line.var if measure == "var" else line.es
-        if part is not None and (position is None or position.covered):
-            rows.append(
-                (line.name or _("(blank)"), position.name if position else None, line, part)
-            )
-    return sorted(rows, key=lambda row: -abs(row[3].component))
-
-
-def _total(split: Contributions, measure: Measure) -> float:
-    return split.var if measure == "var" else split.es or 0.0
 
 
 def _name(measure: Measure) -> str:

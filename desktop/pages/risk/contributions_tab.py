@@ -46,12 +46,12 @@ class ContributionsTab(QWidget):
             self.view.set_blocks([content.absence(result)])
             return
         breakdown = (split.positions, *split.groups)[self.by.currentIndex()]
-        chosen = (result, split, breakdown, self.measure.get())
+        chosen = content.View(result, split, breakdown, self.measure.get())
         self.view.set_blocks(
             [
-                content.key_figures(*chosen),
-                content.breakdown_table(*chosen),
+                content.key_figures(chosen),
+                content.breakdown_table(chosen),
                 Paragraph(content.explanation(split)),
-                content.share_chart(*chosen),
+                content.share_chart(chosen),
             ]
         )

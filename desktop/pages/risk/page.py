@@ -6,7 +6,7 @@ from PySide6.QtWidgets import QTabWidget, QWidget
 
 from desktop.pages.page import Page
 from desktop.pages.risk.contributions_tab import ContributionsTab
-from desktop.pages.risk.settings_tab import SettingsTab
+from desktop.pages.risk.settings_tab import SettingsTab, Topic
 from desktop.pages.risk.what_if_tab import WhatIfTab
 from desktop.session import Session
 from desktop.widgets.basic import button, notice, panel, row, set_notice
@@ -43,7 +43,6 @@ class RiskPage(Page):
             set_notice(self.state, "neutral", advice)
         else:
             set_notice(self.state, "warning", stale if self.session.stale else "")
-        self.settings.refresh()
         if figures is not self._figures or result is None:
             is_first, self._figures, self._filled = self._figures is None, figures, set()
             self._arrange(result, is_first)
@@ -53,8 +52,8 @@ class RiskPage(Page):
         def shown_in(view: BlocksView, blocks: Callable[[RunResult], list[Block]]) -> Callable:
             return lambda result: view.set_blocks(blocks(result))
 
-        stressed = self._editable(self.stress, _("Edit the scenarios"), self.settings.stress)
-        ruled = self._editable(self.rules, _("Edit the regime and limits"), self.settings.rules)
+        stressed = self._editable(self.stress, _("Edit the scenarios"), "stress")
+        ruled = self._editable(self.rules, _("Edit the regime and limits"), "rules")
         for widget, title, fill in (
             (self.overview, _("Overview"), shown_in(self.overview, _overview)),
             (self.contributions, _("Contributions"), self.contributions.show_result),
@@ -68,7 +67,7 @@ class RiskPage(Page):
             if fill is not None:
                 self._fillers[widget] = fill
 
-    def _editable(self, view: BlocksView, action: str, part: QWidget) -> QWidget:
+    def _editable(self, view: BlocksView, action: str, part: Topic) -> QWidget:
         def edit() -> None:
             self.settings.show_part(part)
             self.tabs.setCurrentWidget(self.settings)
@@ -90,7 +89,9 @@ class RiskPage(Page):
 
     def _fill_current(self) -> None:
         tab, result = self.tabs.currentWidget(), self.session.result
-        if tab is self.what_if:
+        if tab is self.settings:
+            self.settings.refresh()
+        elif tab is self.what_if:
             self.what_if.refresh()
         elif result is not None and tab in self._fillers and tab not in self._filled:
             self._filled.add(tab)

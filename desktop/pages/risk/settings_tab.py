@@ -1,5 +1,7 @@
 """Every setting that shapes the figures, in four parts."""
 
+from typing import Any, Literal, get_args
+
 from PySide6.QtCore import QSize
 from PySide6.QtWidgets import QListWidget, QStackedWidget, QWidget
 
@@ -12,35 +14,48 @@ from desktop.session import Session
 from desktop.widgets.basic import card, column, label, notice, row, scrolled, set_notice
 from engine.i18n import _
 
+Topic = Literal["general", "models", "stress", "rules"]
+_TOPICS: tuple[Topic, ...] = get_args(Topic)
+
 
 class SettingsTab(QWidget):
+    """A part is built when it is first shown: all four at once would stall the window."""
+
     def __init__(self, session: Session) -> None:
         super().__init__()
         self._session = session
-        self.general, self.models = GeneralSettings(session), ModelSettings(session)
-        self.stress, self.rules = StressSettings(session), RuleSettingsForm(session)
-        self._parts = (self.general, self.models, self.stress, self.rules)
-        self.topics, stack = QListWidget(), QStackedWidget()
+        self._parts: dict[Topic, Any] = {}
+        self._areas = [scrolled(QWidget()) for _each in _TOPICS]
+        self.topics, self._stack = QListWidget(), QStackedWidget()
         self.topics.setProperty("role", "steps")
         self.topics.setAccessibleName(_("Kind of setting"))
         self.topics.addItems([_("General"), _("Models"), _("Stress tests"), _("Rules and limits")])
         self.topics.setFixedWidth(160)
-        for index, part in enumerate(self._parts):
+        for index, area in enumerate(self._areas):
             self.topics.item(index).setSizeHint(QSize(0, self.fontMetrics().height() + 22))
-            stack.addWidget(scrolled(part))
-        self.topics.currentRowChanged.connect(stack.setCurrentIndex)
+            self._stack.addWidget(area)
         self.topics.setCurrentRow(0)
-        layout = row(self.topics, stack)
+        self.topics.currentRowChanged.connect(self.refresh)
+        layout = row(self.topics, self._stack)
         layout.setContentsMargins(0, 10, 0, 0)
         self.setLayout(layout)
 
     def refresh(self) -> None:
-        for part in self._parts:
-            part.refresh()
-            part.setEnabled(not self._session.read_only)
+        index = self.topics.currentRow()
+        topic = _TOPICS[index]
+        if topic not in self._parts:
+            kinds = (GeneralSettings, ModelSettings, StressSettings, RuleSettingsForm)
+            self._parts[topic] = kinds[index](self._session)
+            self._areas[index].setWidget(self._parts[topic])
+        self._parts[topic].refresh()
+        self._parts[topic].setEnabled(not self._session.read_only)
+        self._stack.setCurrentIndex(index)
 
-    def show_part(self, part: QWidget) -> None:
-        self.topics.setCurrentRow(self._parts.index(part))
+    def show_part(self, topic: Topic) -> Any:
+        """Turn to a part, and give its form."""
+        self.topics.setCurrentRow(_TOPICS.index(topic))
+        self.refresh()
+        return self._parts[topic]
 
 
 class GeneralSettings(QWidget):

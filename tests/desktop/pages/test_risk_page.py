@@ -74,7 +74,7 @@ def test_the_page_offers_the_settings_first_and_then_leads_with_the_figure(qtbot
 
 
 def test_typed_settings_reach_the_session_and_bad_ones_do_not(qtbot, page):
-    general, session = page.settings.general, page.session
+    general, session = page.settings.show_part("general"), page.session
     type_in(qtbot, general.confidences, "97.5%, 99.9")
     type_in(qtbot, general.horizons, "20; 1")
     type_in(qtbot, general.nav, "1234567.5")
@@ -102,8 +102,7 @@ def test_typed_settings_reach_the_session_and_bad_ones_do_not(qtbot, page):
 
 def test_choosing_models_keeps_strategic_var_and_stores_options(qtbot, page):
     page.session.update_settings(models=("historical", "normal", "gh-svar"))
-    form = page.settings.models
-    page.settings.show_part(form)
+    form = page.settings.show_part("models")
     settle(qtbot, page)
     form.official.setCurrentText("EWMA (RiskMetrics)")
     settle(qtbot, page)
@@ -173,7 +172,7 @@ def test_a_scenario_is_built_changed_and_removed_by_mouse(qtbot, page):
 
 
 def test_a_period_must_run_forward(qtbot, page):
-    page.settings.show_part(page.settings.stress)
+    page.settings.show_part("stress")
     click(qtbot, page, "Add a period")
     dialog = dialog_of(page)
     type_in(qtbot, dialog.name, "Spring")
@@ -186,8 +185,8 @@ def test_a_period_must_run_forward(qtbot, page):
 
 
 def test_a_regime_a_reference_and_a_limit_lead_to_a_breach(qtbot, page):
-    page.settings.show_part(page.settings.rules)
-    page.settings.rules.regime.setCurrentText("UCITS (CESR/10-788)")
+    form = page.settings.show_part("rules")
+    form.regime.setCurrentText("UCITS (CESR/10-788)")
     settle(qtbot, page)
     assert "99% over 20 days" in visible_text(page)
     click(qtbot, page, "Add a series")
@@ -204,7 +203,7 @@ def test_a_regime_a_reference_and_a_limit_lead_to_a_breach(qtbot, page):
     rules = page.session.settings.rules
     assert rules.reference == {"CCC": 1}
     assert rules.limits == (HouseLimit(limit=0.005, unit="nav", column="Sector", group="Banks"),)
-    assert page.settings.rules.limits.dialog(rules.limits[0]).entry() == rules.limits[0]
+    assert form.limits.dialog(rules.limits[0]).entry() == rules.limits[0]
     calculate(qtbot, page)
     assert "✕ Breach" in visible_text(page.headline)
     assert page.overview.blocks[0].text.startswith("Breach. House limit: VaR (99%, 1-day) of Banks")
@@ -214,6 +213,8 @@ def test_a_past_run_is_read_only_and_every_input_has_a_name(qtbot, page):
     page.session.show_run(calculate(qtbot, page))
     open_tab(qtbot, page, "What if")
     assert not page.what_if.instrument.isEnabled()
+    for topic in ("general", "models", "stress", "rules"):
+        page.settings.show_part(topic)
     fields = [*page.settings.findChildren(QAbstractSpinBox), *page.settings.findChildren(QComboBox)]
     fields = [field for field in fields if not field.objectName().startswith("qt_")]
     assert len(fields) > 12

@@ -128,6 +128,11 @@ def test_reported_var_that_is_old_or_at_another_confidence_is_passed_over(flaw):
     assert (result.multiplier.value, noted) == (3.4, ["reported-not-used"])
 
 
+def test_capital_on_a_history_too_short_to_hold_a_crisis_is_a_finding():
+    short = [walk("A", history(0.02, 0.05)[:500])]
+    assert checked([record(0)], prices=short, regime="basel")[1] == ["stress-history-short"]
+
+
 def test_only_the_last_250_days_count():
     assert checked([record(12, days=260)], regime="basel")[0].multiplier.count.exceptions == 2
 
