@@ -71,56 +71,43 @@ def _by_arithmetic(
 ) -> str | None:
     """Values that can be added up across currencies, or that need the rate, are in the fund's."""
     lines = [line for line in rows.positions if line.numbers.get("value")]
-    converted = sum(
-        _is_product(line, line.numbers.get("fx_rate", 1)) and not _is_product(line, 1)
-        for line in lines
-    )
-    shares = [
-        line.numbers["value"] / line.numbers["weight"]
-        for line in lines
-        if abs(line.numbers.get("weight", 0)) > 0
-    ]
-    large = [
-        s
-        for s, line in zip(
-            shares, (each for each in lines if each.numbers.get("weight")), strict=True
-        )
-        if abs(line.numbers["value"])
-        > 0.01 * sum(abs(each.numbers["value"]) for each in lines[:200])
-    ]
-    weighted = len(large) > 1 and max(large) - min(large) < 0.03 * abs(max(large))
-    marked = any("value" in line.marks for line in lines)
-    if marked or not (converted or (len(stated) > 1 and (rows.totals or weighted))):
-        if len(stated) > 1 and not marked:
-            cause = msg("Each market value is taken to be in the currency of its own row.")
-            remedy = listing.table.reading.settle("values-in=CODE")
-            checked = all(
-                _is_product(line, 1)
-                for line in lines
-                if {"price", "quantity"} <= line.numbers.keys()
-            )
-            severity: Severity = "info" if checked and "price" in listing.fields else "warning"
-            listing.table.reading.note(
-                "value-currency",
-                severity,
-                cause,
-                remedy,
-                **listing.table.place(None, listing.column("market_value")),
-            )
+    if any("value" in line.marks for line in lines):
         return None
-    cause = msg(
-        "The market values add up across currencies, so they are taken to be in the fund's own "
-        "currency."
+    reading, place = (
+        listing.table.reading,
+        listing.table.place(None, listing.column("market_value")),
     )
-    remedy = listing.table.reading.settle("values-in=CODE")
-    listing.table.reading.note(
-        "value-currency",
-        "info",
-        cause,
-        remedy,
-        **listing.table.place(None, listing.column("market_value")),
+    remedy = reading.settle("values-in=CODE")
+    priced = [line for line in lines if {"price", "quantity"} <= line.numbers.keys()]
+    unconverted = [line for line in priced if not _is_product(line, 1)]
+    converted = any(_is_product(line, line.numbers.get("fx_rate", 1)) for line in unconverted)
+    if converted or (len(stated) > 1 and (rows.totals or _follow_weights(lines))):
+        cause = msg(
+            "The market values add up across currencies, so they are taken to be in the fund's "
+            "own currency."
+        )
+        reading.note("value-currency", "info", cause, remedy, **place)
+        return own or FUND_CURRENCY
+    if len(stated) > 1:
+        cause = msg("Each market value is taken to be in the currency of its own row.")
+        severity: Severity = "info" if priced and not unconverted else "warning"
+        reading.note("value-currency", severity, cause, remedy, **place)
+    return None
+
+
+def _follow_weights(lines: list[Line]) -> bool:
+    """Whether value over weight is the same for the largest position in each currency."""
+    weighted = sorted(
+        (each for each in lines if each.numbers.get("weight")),
+        key=lambda each: abs(each.numbers["weight"]),
     )
-    return own or FUND_CURRENCY
+    navs = list(
+        {
+            each.texts.get("currency"): each.numbers["value"] / each.numbers["weight"]
+            for each in weighted
+        }.values()
+    )
+    return len(navs) > 1 and max(navs) - min(navs) < 0.03 * abs(max(navs))
 
 
 def _is_product(line: Line, rate: float) -> bool:

@@ -30,6 +30,7 @@ class Facts:
 def facts_in(rows: Iterable[list[str]]) -> Facts:
     facts = Facts()
     unlabelled: list[str] = []
+    stated: tuple[str, int] | None = None
     for label, value in _statements(rows):
         whole = f"{label} {value}".strip()
         dated = mentions(label, "labels", "as_of") or header_of(label, "holdings").field == "date"
@@ -37,8 +38,8 @@ def facts_in(rows: Iterable[list[str]]) -> Facts:
         if found and not mentions(label, "labels", "other_date"):
             (facts.dates if dated else unlabelled).append(found[-1])
         bare = re.sub(r"\(.*?\)", "", label)
-        if is_one_of(bare, "labels", "nav") and facts.nav is None:
-            facts.nav = _amount(value, units_in(label).power)
+        if is_one_of(bare, "labels", "nav") and stated is None and shape_of(value):
+            stated = value, units_in(label).power
         elif is_one_of(bare, "labels", "currency") or is_one_of(bare, "labels", "unit"):
             _add_units(facts, value)
         elif unit := re.search(
@@ -46,6 +47,10 @@ def facts_in(rows: Iterable[list[str]]) -> Facts:
         ):
             _add_units(facts, unit[1])
     facts.dates += unlabelled
+    if stated is not None:
+        # "125,000 元" names its own unit, whatever the table's is.
+        own_unit = not stated[0][-1].isdigit()
+        facts.nav = _amount(stated[0], stated[1] or (0 if own_unit else facts.power))
     return facts
 
 
@@ -71,9 +76,13 @@ def _statements(rows: Iterable[list[str]]) -> Iterator[tuple[str, str]]:
 
 
 def _amount(text: str, power: int) -> float | None:
-    if (shape := shape_of(text)) is None or shape.unsure:
+    if (shape := shape_of(text)) is None:
         return None
-    value = read_number(text, "point" if "point" in shape.readings else "comma")
+    # No fund is worth 1.2, so the mark in a bare 1,200 or 1.200 is for thousands.
+    comma = "point" not in shape.readings or (
+        shape.unsure and "." in text and not (power or shape.power)
+    )
+    value = read_number(text, "comma" if comma else "point")
     return value and value * 10.0 ** (0 if shape.power else power)
 
 

@@ -122,7 +122,9 @@ def _shortenings(bare: str) -> Iterator[tuple[str, list[str]]]:
             chinese, latin = sorted(halves.groups(), key=str.isascii)
             yield chinese, [latin] if _is_note(latin) else []
             # An unknown Chinese half may be a look-alike, whose Latin half is a vendor's code.
-            if "_" in bare or " " in latin.strip():
+            if ("_" in bare or " " in latin.strip()) and not mentions(
+                chinese, "qualifiers", "other"
+            ):
                 yield latin, []
 
 

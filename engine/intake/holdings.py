@@ -15,7 +15,7 @@ from engine.intake.amounts import (
     currency_of_values,
     weight_scale,
 )
-from engine.intake.dates import possible_orders, serial_readings
+from engine.intake.dates import ORDERS, possible_orders, serial_readings
 from engine.intake.facts import Facts, facts_in, settled_date
 from engine.intake.identifiers import code_of, exchange_of
 from engine.intake.kinds import kind_in, kind_of
@@ -45,7 +45,7 @@ def holdings_in(reading: Reading) -> Holdings:
     for listing in listings:
         lines, day = _of_one_day(listing, lines_of(listing, facts.power))
         earlier = [line for _listing, rows in parts for line in rows.positions]
-        parts.append((listing, _sorted(listing, lines, earlier, facts)))
+        parts.append((listing, _sorted(listing, lines, earlier)))
         as_of = as_of or day
     footer = facts_in(line.cells for _listing, rows in parts for line in rows.notes)
     nav = _nav(parts, facts, footer, reading)
@@ -73,23 +73,17 @@ def holdings_in(reading: Reading) -> Holdings:
     )
 
 
-def _sorted(listing: Listing, lines: list[Line], earlier: list[Line], facts: Facts) -> Sorted:
+def _sorted(listing: Listing, lines: list[Line], earlier: list[Line]) -> Sorted:
     table = listing.table
-    if "account_code" in listing.fields:
-        rows = sort_ledger(listing, lines)
-    else:
-        # First, since a row with a cell too many fails every later check for the wrong reason.
-        amounts = table.rows[
-            [
-                line.at
-                for line in lines
-                if (line.has_amount and len(line.cells) > 2)
-                or line.faults
-                or "quantity" in line.numbers
-            ]
-        ]
-        Table(table.reading, table.grid, table.header_rows, amounts).check_lengths()
-        rows = Sorter(listing, lines, earlier).sort()
+    # First, since a row with a cell too many fails every later check for the wrong reason.
+    sized = [
+        line.at
+        for line in lines
+        if line.faults or "quantity" in line.numbers or (line.has_amount and len(line.cells) > 2)
+    ]
+    Table(table.reading, table.grid, table.header_rows, table.rows[sized]).check_lengths()
+    is_ledger = "account_code" in listing.fields
+    rows = sort_ledger(listing, lines) if is_ledger else Sorter(listing, lines, earlier).sort()
     add_groups(listing, rows.positions)
     table.kept = table.rows[[line.at for line in rows.positions]]
     if skipped := [int(table.rows[line.at]) + 1 for line in rows.notes]:
@@ -113,13 +107,9 @@ def _of_one_day(listing: Listing, lines: list[Line]) -> tuple[list[Line], dt.dat
     place = table.place(dated[0].at, listing.column("date"))
     if len(texts) == 1:
         return lines, None if reading.choices.as_of else settled_date(texts[0], reading, **place)
-    orders = possible_orders(texts, map(serial_readings, texts))
-    order = (
-        reading.choices.date_order
-        if reading.choices.date_order in orders
-        else next(iter(orders), "dmy")
-    )
-    days = {text: serial_readings(text).get(order or "dmy") for text in texts}
+    orders = possible_orders(texts, map(serial_readings, texts)) or list(ORDERS)
+    order = next((each for each in orders if each == reading.choices.date_order), orders[0])
+    days = {text: serial_readings(text).get(order) for text in texts}
     if len(set(days.values())) == 1:
         return lines, days[texts[0]]
     wanted = reading.choices.as_of
@@ -159,12 +149,10 @@ def _nav(
     column = {line.numbers["nav"] for line in lines if "nav" in line.numbers}
     in_rows = [rows.nav for _listing, rows in parts if rows.nav]
     titled = facts.nav or footer.nav
-    if titled and titled < 1e6 * 10.0**-facts.power * 100:
-        titled *= 10.0**facts.power
     nav = sum(in_rows) or titled or (column.pop() if len(column) == 1 else None)
     largest = max((abs(line.numbers.get("value", 0.0)) for line in lines), default=0.0)
     if nav is not None and (
-        nav <= 0 or nav < largest / 100 or (nav < 1000 and not largest and not in_rows)
+        nav <= 0 or nav < largest / 10 or (nav < 10_000 and not largest and not in_rows)
     ):
         cause = msg("The NAV of {nav:,.4f} looks like that of one unit, and is not used.", nav=nav)
         reading.note("nav-per-unit", "info", cause)

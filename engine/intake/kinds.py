@@ -1,5 +1,6 @@
 """How a line of the holdings is to be treated: as a security, cash, a bond or a derivative."""
 
+import math
 import re
 from typing import get_args
 
@@ -14,7 +15,7 @@ _OPTION_CODE = re.compile(
     r"|[A-Z]{1,6} \d\d[A-Z]{3}\d\d [\d.]+ [CP]"
 )
 _OPTION_NAME = re.compile(r"ETF[购沽]\d+月")
-_FUTURE_CODE = re.compile(r"[A-Z]{1,2}\d\d(0[1-9]|1[0-2])")
+_FUTURE_CODE = re.compile(r"([A-Z]{2})[1-3]\d(0[1-9]|1[0-2])")
 _FUTURES_EXCHANGES = ("CFE", "SHF", "DCE", "CZC")
 
 
@@ -42,13 +43,17 @@ def kind_of(line: Line) -> PositionKind:
     if _OPTION_CODE.fullmatch(id_.upper()) or _OPTION_NAME.search(name):
         return "option"
     classed = classed or (kind_in(line.section) if len(line.section) < 40 else None)
-    if classed and classed not in ("security", "cash"):
+    classed = None if classed == "cash" else classed
+    if classed and classed != "security":
         return classed
     if classed is None and numbers.get("delta") and "underlying" in texts:
         return "option"
     code = code_of(id_)
     unvalued = bool(numbers.get("notional")) and not numbers.get("value")
-    listed = code.exchange in _FUTURES_EXCHANGES or _FUTURE_CODE.fullmatch(code.symbol)
+    contract = _FUTURE_CODE.fullmatch(code.symbol)
+    listed = code.exchange in _FUTURES_EXCHANGES or (
+        contract and is_one_of(contract[1], "kinds_by_name", "future")
+    )
     geared = numbers.get("multiplier", 1) > 1 and (
         "underlying" in texts or not numbers.get("value")
     )
@@ -60,24 +65,24 @@ def kind_of(line: Line) -> PositionKind:
 
 
 def _is_cash(line: Line, id_: str, name: str, classed: PositionKind | None) -> bool:
-    at_par = line.numbers.get("price", 1) in (0, 1, 100)
+    """Cash is riskless, so the word alone is not enough: brokers also call an account "Cash"."""
+    uncoded = not looks_like_code(id_) or bool(currency_of(id_)) or is_cash_label(id_)
+    at_par = _is_at_par(line, uncoded)
     if classed == "cash":
-        return True
+        return at_par or bool(currency_of(id_))
     if is_cash_label(id_):
         # CASH is also a bank's ticker.
-        return (
-            at_par
-            and classed != "security"
-            and (
-                not name
-                or id_ != "CASH"
-                or mentions(name, "kinds", "cash")
-                or bool(currency_of(name))
-            )
-        )
-    uncoded = not looks_like_code(id_) or bool(currency_of(id_))
-    if is_cash_label(name) and (uncoded or at_par):
-        return True
+        named = not name or id_ != "CASH" or mentions(name, "kinds", "cash") or currency_of(name)
+        return at_par and classed != "security" and bool(named)
+    if is_cash_label(name) or (uncoded and classed is None and currency_of(name)):
+        return at_par
     in_cash_section = classed is None and kind_in(line.section) == "cash"
     own_currency = bool(id_) and classed is None and id_ == line.texts.get("currency") and not name
     return at_par and (own_currency or (in_cash_section and uncoded))
+
+
+def _is_at_par(line: Line, uncoded: bool) -> bool:
+    quantity, price, value = (line.numbers.get(name) for name in ("quantity", "price", "value"))
+    if quantity and value and math.isclose(quantity, value, rel_tol=0.01):
+        return True
+    return price == 1 or not quantity or (uncoded and (not price or price == 100))

@@ -4,30 +4,34 @@ One scheme covers wide, long and single-instrument tables, and those with stacke
 column gets a field and a label, and the columns with one label make up one instrument.
 """
 
-import re
-from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
-from itertools import pairwise
 from pathlib import PurePath
 
 import numpy as np
 
 from engine.findings import InputError, Severity
 from engine.i18n import msg
+from engine.intake.clues import (
+    LEVELS,
+    MEASURES,
+    VALUES,
+    by_wording,
+    close_of_bars,
+    is_counter,
+    is_sparser,
+    joined_headers,
+    spread,
+)
 from engine.intake.dated import Dated
 from engine.intake.dates import readings_of
 from engine.intake.grid import letter_of
 from engine.intake.headers import Header, header_of
 from engine.intake.identifiers import looks_like_code, tidy_id
+from engine.intake.pairs import pair_in
 from engine.intake.reading import listed
-from engine.intake.table import Table
-from engine.intake.vocabulary import currency_of, is_one_of, mentions
+from engine.intake.vocabulary import currency_of, mentions
 
-#: The fields that can be a series by themselves, and those that refine one.
-LEVELS = ("close", "adjusted", "income", "yield")
-VALUES = (*LEVELS, "previous_close", "dividend", "split", "factor", "cumulative")
 KEYS = ("id", "name", "currency", "exchange", "base", "quote")
-_MEASURES = (*VALUES, "bar", "return")
 
 
 @dataclass
@@ -80,13 +84,15 @@ class Layout:
         table, grid = self.table, self.table.grid
         if len(table.stack) == 1 and grid.separator and self.dates == [0]:
             short = (grid.lengths[table.rows] == grid.lengths[table.header_rows[0]] + 1).all()
-            if short and self._header(table.stack[0][0]).field in _MEASURES:
+            if short and table.stack[0][0] and self._header(table.stack[0][0]).field != "date":
                 table.stack = [["", *table.stack[0][:-1]]]
                 return table.stack
         table.check_lengths()
         return table.stack
 
     def _header(self, text: str) -> Header:
+        if self.role == "rates" and (pair := pair_in(text)) and pair[1]:
+            return Header()
         return header_of(text, self.role)
 
     def _content(self) -> Header:
@@ -96,7 +102,7 @@ class Layout:
         names = [self.table.grid.name or "", PurePath(self.reading.file.name).stem]
         for text in (*titles, *names):
             header = self._header(text)
-            if header.field in _MEASURES and (header.field != "close" or text in titles):
+            if header.field in MEASURES and (header.field != "close" or text in titles):
                 return header
             if self.role == "prices" and len(text) < 80:
                 if mentions(text, "qualifiers", "unadjusted"):
@@ -183,7 +189,7 @@ class Layout:
         """Above 0 for a row of fields. LOW and OPEN are tickers where other tickers abound."""
         texts = [row[column] for column in columns if row[column]]
         fields = [self._header(text).field for text in texts]
-        known = sum(each in _MEASURES for each in fields)
+        known = sum(each in MEASURES for each in fields)
         unknown = [text for text, each in zip(texts, fields, strict=True) if each is None]
         levels = sum(each in LEVELS for each in fields)
         if not self.is_long:
@@ -195,8 +201,8 @@ class Layout:
 
     def _by_field_row(self, row: list[str], columns: list[int]) -> None:
         labels = None if self.is_long else self._find_labels(columns)
-        texts = _spread(row, columns) if labels and _repeats_rarely(row, labels, columns) else row
-        spread = _spread(labels, range(len(labels))) if labels else None
+        texts = spread(row, columns) if labels and is_sparser(row, labels, columns) else row
+        carried = spread(labels, range(len(labels))) if labels else None
         for column in columns:
             header = self._header(texts[column])
             if header.field is None:
@@ -209,8 +215,8 @@ class Layout:
             ):
                 header = replace(header, field=self.content.field)
             self.headers[column] = header
-            if spread and spread[column]:
-                self.labels[column] = spread[column]
+            if carried and carried[column]:
+                self.labels[column] = carried[column]
 
     def _beside_adjusted(self, row: list[str], text: str) -> bool:
         stated = mentions(text, "qualifiers", "unadjusted") and not self.reading.choices.content
@@ -245,18 +251,17 @@ class Layout:
 
     def _by_label_row(self, columns: list[int]) -> None:
         labels = self._find_labels(columns) or [""] * self.table.grid.width
-        joined = {column: _split_field(labels[column], self.role) for column in columns}
-        flattened = 2 * sum(each is not None for each in joined.values()) > len(columns)
+        joined = joined_headers({column: labels[column] for column in columns}, self.role)
         unnamed = []
         for column in columns:
             label, header = labels[column], self.content
             if not label and column - 1 in self.dates and len(self.dates) > 1:
                 label = labels[column - 1]
-            if flattened and (pair := joined[column]):
+            if pair := joined.get(column):
                 label, header = pair
             elif self.role == "prices" and not self.reading.choices.content:
-                header = _by_wording(label) or header
-            if column < self.dates[0] and _is_counter(self.table, column):
+                header = by_wording(label) or header
+            if column < self.dates[0] and is_counter(self.table, column):
                 continue
             if label or len(columns) == 1:
                 self.headers[column] = header
@@ -271,7 +276,7 @@ class Layout:
             self.reading.note("column-unnamed", "warning", cause, remedy, **self.table.place())
 
     def _without_header(self, columns: list[int]) -> None:
-        close = columns[0] if len(columns) == 1 else _close_of_bars(self.table, columns)
+        close = columns[0] if len(columns) == 1 else close_of_bars(self.table, columns)
         if close is not None:
             self.headers[close] = self.content
             cause = msg(
@@ -370,53 +375,3 @@ class Layout:
         return self.reading.refusal(
             "column-missing", cause, remedy, sheet=self.table.grid.name, row=row
         )
-
-
-def _spread(row: Sequence[str], columns: Sequence[int]) -> list[str]:
-    """Each text carried to the right over the blanks that a merged cell leaves."""
-    spread, last = list(row), ""
-    for column in columns:
-        last = spread[column] = row[column] or last
-    return spread
-
-
-def _repeats_rarely(fields: list[str], labels: list[str], columns: list[int]) -> bool:
-    return sum(bool(fields[c]) for c in columns) < sum(bool(labels[c]) for c in columns)
-
-
-def _split_field(text: str, role: str) -> tuple[str, Header] | None:
-    """The instrument and the field of a header that joins them: AAPL.Close, 收盘价_600036."""
-    text = re.sub(r"[('\"]|\)$", " ", text).strip()
-    cuts = [found.span() for found in re.finditer(r"[\s._:,|-]+", text)]
-    pairs = [(text[:start], text[stop:]) for start, stop in cuts]
-    for label, name in (*pairs, *(pair[::-1] for pair in reversed(pairs))):
-        if len(name) > 1 and (header := header_of(name, role)).field in _MEASURES:
-            return label, header
-    return None
-
-
-def _by_wording(label: str) -> Header | None:
-    if looks_like_code(label):
-        return None
-    if mentions(label, "labels", "income"):
-        return Header("income")
-    funded = mentions(label, "kinds", "security") or "high" in label.casefold()
-    return Header("yield") if mentions(label, "labels", "yields") and not funded else None
-
-
-def _is_counter(table: Table, column: int) -> bool:
-    sample = [cell.strip() for cell in table.sample(column)]
-    named = any(is_one_of(row[column], "columns", "prices", "ignore") for row in table.stack)
-    return named or (
-        all(map(str.isdecimal, sample))
-        and len({abs(int(b) - int(a)) for a, b in pairwise(sample)}) == 1
-    )
-
-
-def _close_of_bars(table: Table, columns: list[int]) -> int | None:
-    """Of open, high, low and close in that order, known by the high and low enclosing the rest."""
-    if not 4 <= len(columns) <= 8 or len(table.rows) < 5:
-        return None
-    first, high, low, last = (table.lenient_numbers(column)[0][:60] for column in columns[:4])
-    enclosed = (high >= np.maximum(first, last)) & (low <= np.minimum(first, last))
-    return columns[3] if enclosed.mean() > 0.95 and (low > 0.7 * high).mean() > 0.9 else None

@@ -12,7 +12,7 @@ from engine.intake.files import InputFile
 from engine.intake.grid import Grid
 from engine.intake.headers import header_of
 from engine.intake.naming import id_in_name
-from engine.intake.rates import pair_in
+from engine.intake.pairs import pair_in
 from engine.intake.reading import Reading
 from engine.intake.sheets import Sheets
 from engine.intake.vocabulary import is_one_of

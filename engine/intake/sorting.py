@@ -118,20 +118,23 @@ class Sorter:
         return [text for text in (line.texts.get("id"), line.texts.get("name"), *worded) if text]
 
     def _has_detail(self, line: Line) -> bool:
-        id_ = line.texts.get("id", "")
-        return "price" in line.numbers or (
-            looks_like_code(id_) and not kind_in(id_) and not mentions(id_, "labels", "total")
-        )
+        id_, name = line.texts.get("id", ""), line.texts.get("name")
+        worded = kind_in(id_) or mentions(id_, "labels", "total")
+        named = name and name != id_ and not mentions(name, "labels", "total") and _is_ticker(id_)
+        return "price" in line.numbers or bool(named) or (looks_like_code(id_) and not worded)
 
     def _is_nav(self, line: Line) -> bool:
-        labels = (re.sub(r"[(（].*?[)）]", "", label) for label in self._labels(line))
-        return "quantity" not in line.numbers and any(
-            is_one_of(text, "labels", "nav") for text in labels
-        )
+        labels = [re.sub(r"[(（].*?[)）]", "", label) for label in self._labels(line)]
+        worded = [is_one_of(text, "labels", "nav") for text in labels]
+        # NAV is a ticker too.
+        sure = all(worded) and "value" in line.numbers if _is_ticker(line.label) else True
+        return "quantity" not in line.numbers and any(worded) and sure
 
     def _is_total(self, line: Line) -> bool:
         labels = self._labels(line)
         if labels and all(is_one_of(label, "labels", "total") for label in labels):
+            if _is_ticker(labels[0]):
+                return self._closes_run(line)
             # A company is called Total, and a careless total may add up the prices too.
             return self._closes_run(line) or "price" not in line.numbers or not _is_product(line)
         if self._has_detail(line):
@@ -231,6 +234,10 @@ def note_total(listing: Listing, line: Line, label: str, measure: str, found: fl
     column = listing.column(listing.value_field or "" if measure == "value" else measure)
     place = listing.table.place(line.at, column)
     listing.table.reading.note("total-differs", "warning", cause, remedy, **place)
+
+
+def _is_ticker(text: str) -> bool:
+    return re.fullmatch("[A-Z]{1,4}", text) is not None
 
 
 def _is_product(line: Line) -> bool:

@@ -90,7 +90,9 @@ def _missing() -> frozenset[str]:
 def is_missing(cell: str) -> bool:
     """A blank, or a vendor's mark for "no value"."""
     text = plain(unwrapped(cell)).strip().casefold()
-    return not text.strip("-./ $€£¥%") or text in _missing() or text.startswith(("#n/a", "$$er"))
+    return (
+        not text.strip("-./ $€£¥%") or text in _missing() or text.startswith(("#n/a", "$$er", "<0"))
+    )
 
 
 @cache

@@ -7,7 +7,7 @@ import numpy as np
 
 from engine.findings import Finding, Severity
 from engine.i18n import Message, msg
-from engine.intake.rates import typical_rate
+from engine.intake.pairs import typical_rate
 from engine.market import PriceSeries, RateSeries
 from engine.quality.docket import Docket
 from engine.quality.jumps import find_jumps

@@ -37,10 +37,9 @@ class DataPage(Page):
     def __init__(self, session: Session) -> None:
         super().__init__(session)
         self.survey: Survey | None = None
-        #: What the survey is of, or the one being made; and the settings that were refused.
+        #: What the survey is of, or the one being made.
         self._surveyed: object = None
         self._surveying = self._current = False
-        self._refused = session.settings
         self._unsurveyable: tuple[Finding, ...] = ()
         self._add = button(_("Add files…"), self.choose_files, primary=True)
         self._add_folder = button(_("Add a folder…"), self._choose_folder)
@@ -58,7 +57,6 @@ class DataPage(Page):
         self.body.addWidget(self.tabs, 1000)
         self.body.addStretch(1)
         session.tasks.busy_changed.connect(self._outdate)
-        session.inputs_changed.connect(self._note_refusal)
 
     def _templates(self) -> QPushButton:
         widget = button(_("Blank templates"), lambda: None)
@@ -194,9 +192,6 @@ class DataPage(Page):
             self.session.set_files(self.session.files)
         self._outdate()
 
-    def _note_refusal(self) -> None:
-        self._refused = self.session.settings
-
     def refresh(self) -> None:
         self._start_survey()
         session, editable = self.session, not self.session.read_only
@@ -277,9 +272,7 @@ class DataPage(Page):
 
     def _open_findings(self) -> tuple[Finding, ...]:
         session = self.session
-        # A refusal is about the settings of its day, unless the files could not even be read.
-        stands = session.inputs is None or session.settings == self._refused
-        refusal = session.error.findings if session.error and stands else ()
+        refusal = session.error.findings if session.error else ()
         return by_severity((*refusal, *(self.survey.open if self.survey else self._unsurveyable)))
 
     def _name_tabs(self, waiting: int, decided: int) -> None:
