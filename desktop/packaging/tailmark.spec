@@ -93,8 +93,6 @@ analysis = Analysis(
     ],
     excludes=UNUSED,
     hooksconfig={"matplotlib": {"backends": ["Agg", "PDF", "SVG"]}},
-    # numba caches only a function whose source file it can find.
-    module_collection_mode={"engine.estimation.kernels": "py"},
 )
 archive = PYZ(analysis.pure)
 COLLECT(

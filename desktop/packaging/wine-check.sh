@@ -3,8 +3,8 @@
 #
 #     bash desktop/packaging/wine-check.sh FOLDER [STEP...]
 #
-# Run it as root on Debian, with debootstrap, nsis, uv and the project's own environment on the
-# path. FOLDER keeps Wine and the wheels between runs. The steps, in their order, are below.
+# Run it as root on Debian, with debootstrap, iproute2, nsis, uv and the project's environment on
+# the path. FOLDER keeps Wine and the wheels between runs. Without a STEP, all of them run.
 set -euo pipefail
 export LANG=C.UTF-8
 
@@ -20,10 +20,12 @@ python='C:\python\python.exe'
 installed="C:\\$job\\风险 Tailmark"
 
 # Runs a command in the Wine root, with a screen and no network. Nothing outlives it.
+# Loopback stays, since Python's asyncio, which pyHanko uses, needs it on Windows.
 inside() {
     local folder=$1
     shift
     unshare --mount --net --pid --fork --kill-child --mount-proc="$root/proc" \
+        sh -c 'ip link set lo up && exec "$@"' sh \
         chroot "$root" env -i -C "/wine/drive_c/$folder" \
         PATH=/usr/bin:/usr/sbin HOME=/root LANG=C.UTF-8 WINEPREFIX=/wine WINEDEBUG=-all \
         WINEDLLOVERRIDES='winedbg.exe=d;mscoree=d;mshtml=d' \
@@ -74,7 +76,7 @@ step_source() {
 
 # TESTS names other tests to run instead.
 step_journeys() {
-    windows "$python" -m pytest -q -ra -p no:cacheprovider --basetemp "C:\\$job\\临时 files" \
+    windows "$python" -m pytest -v -ra --tb=short -p no:cacheprovider --basetemp "C:\\$job\\临时 files" \
         ${TESTS:-tests/journeys}
 }
 

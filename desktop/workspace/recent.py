@@ -1,5 +1,6 @@
 """The workspaces that this user opened last."""
 
+import json
 import logging
 from pathlib import Path
 from typing import Literal
@@ -37,7 +38,16 @@ def clear() -> None:
     _store([])
 
 
+def _is_newer() -> bool:
+    try:
+        return bool(json.loads(_file().read_bytes())["format"] > 1)
+    except (OSError, ValueError, LookupError, TypeError):
+        return False
+
+
 def _store(chosen: list[Path]) -> None:
+    if _is_newer():
+        return
     try:
         write_file(_file(), _Recent(paths=tuple(map(str, chosen))).model_dump_json().encode())
     except (InputError, ValueError) as error:
