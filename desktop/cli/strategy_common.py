@@ -1,6 +1,7 @@
 """What the strategy commands share."""
 
 from collections.abc import Iterable, Mapping
+from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -31,12 +32,23 @@ def answer(
     """Print `data` as JSON where there is any, else the blocks. An error gives exit status 2."""
     findings = list(findings)
     if data is None:
-        print_blocks(blocks)
+        print_blocks(map(_whole, blocks))
         print_findings(findings)
     else:
         print_json({**data, "findings": findings})
     if any(finding.severity == "error" for finding in findings):
         raise typer.Exit(BAD_INPUT)
+
+
+def _whole(block: "Block") -> "Block":
+    """A table with all its rows: here there is no workbook to hold the rest."""
+    from reports.content.blocks import Table
+
+    return (
+        replace(block, printed_rows=None)
+        if isinstance(block, Table) and block.printed_rows
+        else block
+    )
 
 
 def require_new(path: Path) -> None:

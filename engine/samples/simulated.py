@@ -32,6 +32,8 @@ _SECOND = Period(start=dt.date(2021, 1, 1), end=dt.date(2023, 12, 31))
 _AS_OF = dt.date(2024, 12, 31)
 #: exp(h₂ − h₁) = slope × s + 1.
 _SLOPE = -0.2
+#: The exchange's limit on one day's move.
+_DAILY_LIMIT = 0.095
 
 #: Each indicator's typical size. Those that the whole economy shares are the same for all firms.
 _SIZES = {
@@ -158,8 +160,9 @@ def _prices(days: Dates, steps: Steps, rng: np.random.Generator) -> Floats:
     period = np.searchsorted(np.array([_FIRST.end, _SECOND.end], dtype="datetime64[D]"), days)
     z = 0.55 * rng.normal(size=(len(days), 1)) + 0.835 * rng.normal(size=(len(days), count))
     mood = np.convolve(rng.normal(0, 0.06, len(days)), 0.9 ** np.arange(60))[: len(days), None]
-    scale, g = rng.uniform(0.011, 0.017, count) * np.exp(mood), -0.04
+    scale, g = rng.uniform(0.008, 0.012, count) * np.exp(mood), -0.04
     returns = 0.0006 + scale * np.expm1(g * z) / g * np.exp(np.maximum(h, 0)[period] * z * z / 2)
+    returns = np.clip(returns, -_DAILY_LIMIT, _DAILY_LIMIT)
     return np.round(rng.uniform(15, 60, count) * np.exp(np.cumsum(returns, axis=0)), 2)
 
 

@@ -1,5 +1,6 @@
 """Weights down the hierarchy: the experts' where they have compared, else the stated ones."""
 
+from collections import Counter
 from collections.abc import Mapping, Sequence
 from math import prod
 
@@ -23,7 +24,7 @@ def weigh(
     assessment: Assessment, tree: Tree
 ) -> tuple[tuple[NodeResult, ...], tuple[IndicatorWeight, ...], tuple[Finding, ...]]:
     """Each comparison, and the weights of the indicators in `tree`, which sum to 1."""
-    findings = _stored_faults(assessment, tree)
+    findings = [*_stored_faults(assessment, tree), *_on_the_other_scale(assessment, tree)]
     values = {expert: judged(assessment, expert) for expert in assessment.experts}
     nodes = [_node(assessment.scale, tree, node, values, findings) for node in tree.nodes()]
     local = {
@@ -137,6 +138,29 @@ def _uncompared(node: NodeResult) -> Finding:
         group=node.name,
     )
     return Finding(code="weights-stated", severity="info", message=cause)
+
+
+def _on_the_other_scale(assessment: Assessment, tree: Tree) -> list[Finding]:
+    counts = Counter(
+        j.expert
+        for j in assessment.judgements
+        if j.first in tree and j.second in tree and stated_value(assessment, j) is None
+    )
+    return [
+        Finding(
+            code="judgements-other-scale",
+            severity="warning",
+            message=msg(
+                "Judgements of expert {expert} that were typed as numbers on the other scale, "
+                "and do not count: {count}.",
+                expert=expert,
+                count=counts[expert],
+            ),
+            remedy=msg("Enter them again, or set the scale back."),
+        )
+        for expert in assessment.experts
+        if counts[expert]
+    ]
 
 
 def _stored_faults(assessment: Assessment, tree: Tree) -> list[Finding]:

@@ -30,7 +30,7 @@ from reports.content.strategy_calibration import calibration_blocks, parameter_t
 from reports.content.strategy_panel import delphi_blocks, fahp_blocks, weights_table
 from reports.content.strategy_scores import firm_text, scaling_title, score_blocks, score_column
 
-_PRINTED_FIRMS = 60
+_PRINTED_FIRMS = 15
 #: Findings that qualify the portfolio's figure, and so stand beside it.
 _BESIDE_THE_FIGURE = ("strategy-differs", "strategy-partly-scored", "score-outside-range")
 
@@ -177,15 +177,17 @@ def portfolio_blocks(strategy: StrategyResult) -> list[Block]:
 
 
 def firms_table(firms: Sequence[Outlook], confidence: float) -> Table:
-    held = any(firm.exposure is not None for firm in firms)
-    columns = (
-        Column(_("Firm")),
-        score_column(),
-        *(Column(title, "percent") for title in _method_titles()),
-        Column(_("Prices up to"), "date"),
-        *([Column(_("Exposure"), "money")] if held else []),
-        Column(_("Score's range"), help=_("Whether the score lies among the calibrated ones.")),
-    )
+    """A column that would say the same for every firm is left out."""
+    ends = {firm.last_date for firm in firms if firm.last_date}
+    optional: dict[Column, list[Cell]] = {}
+    if any(firm.exposure is not None for firm in firms):
+        optional[Column(_("Exposure"), "money")] = [firm.exposure for firm in firms]
+    if len(ends) > 1:
+        optional[Column(_("Prices up to"), "date")] = [firm.last_date for firm in firms]
+    if any(firm.extrapolated for firm in firms):
+        explained = _("Whether the score lies among the calibrated ones.")
+        optional[Column(_("Score's range"), help=explained)] = list(map(_range_cell, firms))
+    methods = (Column(title, "percent") for title in _method_titles())
     rows = [
         (
             firm_text(firm.id, firm.name),
@@ -193,17 +195,18 @@ def firms_table(firms: Sequence[Outlook], confidence: float) -> Table:
             *_method_cells(
                 firm, next((v for v in firm.levels if v.confidence == confidence), None)
             ),
-            firm.last_date,
-            *([firm.exposure] if held else []),
-            _range_cell(firm),
+            *(cells[place] for cells in optional.values()),
         )
-        for firm in firms
+        for place, firm in enumerate(firms)
     ]
-    title = _("Each firm's one-day VaR at {level}", level=level_text(confidence))
     note = _(
         "As a share of the position. A firm that is held is measured on its position's P&L in "
         "the base currency, any other on the log returns of its prices in the assessment."
     )
+    if len(ends) == 1:
+        note += " " + _("The prices run to {date}.", date=min(ends).isoformat())
+    title = _("Each firm's one-day VaR at {level}", level=level_text(confidence))
+    columns = (Column(_("Firm")), score_column(), *methods, *optional)
     return Table(title, columns, rows, note=note, printed_rows=_PRINTED_FIRMS)
 
 

@@ -109,7 +109,6 @@ def _pairs_table(nodes: Sequence[NodeResult], scale: Scale) -> Table:
     show = ARITHMETIC[scale].show
     rows = [
         (
-            str(node.name),
             str(first),
             str(second),
             (" " if scale == "complementary" else "; ").join(
@@ -122,7 +121,6 @@ def _pairs_table(nodes: Sequence[NodeResult], scale: Scale) -> Table:
         for place, (first, second) in enumerate(combinations(node.members, 2))
     ]
     columns = (
-        Column(_("Group")),
         Column(_("Factor")),
         Column(_("Compared with")),
         Column(_("Experts' judgements")),

@@ -7,7 +7,7 @@ from engine.strategy.assessment import STAGES, Scaling, Stage
 from engine.strategy.results import FirmScore, IndicatorWeight, Scores, Trail
 from reports.content.blocks import Block, Column, Table
 
-_PRINTED_FIRMS = 60
+_PRINTED_FIRMS = 15
 
 
 def stage_title(stage: Stage) -> str:

@@ -169,7 +169,7 @@ def _write(sheet: Worksheet, form: _Form, title: str) -> None:
     put(sheet, 1, 1, form.mark.model_dump_json())
     put(sheet, 1, _ANSWER_COLUMN, ANSWER)
     sheet.row_dimensions[1].hidden = sheet.column_dimensions["A"].hidden = True
-    put(sheet, 2, 2, form.heading).font = Font(bold=True, size=14)
+    put(sheet, 2, 2, form.heading).font = Font("Calibri", 14, bold=True)
     put(sheet, 3, 2, title or None)
     put(sheet, 4, 2, form.instructions).alignment = Alignment(wrap_text=True, vertical="top")
     sheet.merge_cells(start_row=4, start_column=2, end_row=4, end_column=last_column)

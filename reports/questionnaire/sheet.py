@@ -30,7 +30,7 @@ def put_header(sheet: Worksheet, row: int, column: int, titles: Iterable[tuple[s
     """Titles with their columns' widths, from `column` on."""
     for place, (title, width) in enumerate(titles, column):
         cell = put(sheet, row, place, title)
-        cell.font = Font(bold=True, color=LIGHT.paper[1:])
+        cell.font = Font("Calibri", 11, bold=True, color=LIGHT.paper[1:])
         cell.fill = PatternFill("solid", fgColor=LIGHT.accent[1:])
         cell.alignment = Alignment(horizontal="center", vertical="center", wrap_text=True)
         sheet.column_dimensions[cell.column_letter].width = width

@@ -37,6 +37,7 @@ class DelphiStep(Step):
         self._marks = row()
         self._start = self.action(_("Start the first round"), self.add_round, primary=True)
         self._work = self._build_work()
+        self._work.hide()
         self.lay_out(
             _(
                 "Optional. Experts, known by code alone, rate how much each indicator matters. "

@@ -30,6 +30,8 @@ from engine.strategy.weights import blame_advice
 from reports.content.blocks import Notice
 from reports.content.formats import SYMBOLS
 
+_CELL_WIDTHS = {"complementary": 80, "triangular": 116}
+
 
 class FahpStep(Step):
     def __init__(self, form: Form) -> None:
@@ -191,9 +193,9 @@ class FahpStep(Step):
         shared = _("Panel's weight") if node.pooled else _("Stated weight")
         numbers = [str(place) for place in range(1, len(names) + 1)]
         rows = [f"{number}  {name}" for number, name in zip(numbers, names, strict=True)]
-        if self.grid.present(rows, [*numbers, _("This expert's weight"), shared], field):
-            for place in range(len(members)):
-                self.grid.setColumnWidth(place, 92 if len(members) > 4 else 110 - 4 * len(members))
+        self.grid.present(rows, [*numbers, _("This expert's weight"), shared], field)
+        for place in range(len(members)):
+            self.grid.setColumnWidth(place, _CELL_WIDTHS[self.form.assessment.scale])
         self._members = members
         self.grid.setFixedHeight(self.grid.rowHeight(0) * (len(members) + 1) + 22)
 

@@ -39,6 +39,7 @@ class ScoresStep(Step):
         self._shown: tuple[Stage, list[str], list[str]] = ("latest", [], [])
         self._ranked: Scores | None = None
         self.stage = Choice(_("Which indicators"), lambda _stage: self.refresh())
+        self.stage.offer(((stage, stage_title(stage)) for stage in STAGES), "latest")
         self.view = Choice(_("Show"), lambda _view: self.refresh())
         self.view.offer([(0, _("Values")), (1, _("Ranking and contributions"))], 0)
         self.date = DayEdit(_("Indicators dated"), self._redate)

@@ -160,8 +160,10 @@ class SheetDialog(QDialog):
 
     def _show_years(self) -> None:
         years = years_in(self._records, self.year.value) if self._records else []
+        as_of = self._form.steps.as_of
+        ended = [year for year in years if not as_of or (year, 12, 31) <= as_of.timetuple()[:3]]
         for stage, each in self.sets.items():
-            each.offer(years, proposed_years(self._form.assessment, stage, years))
+            each.offer(years, proposed_years(self._form.assessment, stage, ended or years))
             if stage != self._stage:
                 empty = not self._form.assessment.indicators(stage).firms
                 each.wanted.setEnabled(len(years) > 1)

@@ -78,6 +78,11 @@ def test_a_phrase_fills_its_mirror_on_both_scales():
     assert ratios == {("a", "b"): (4, 5, 6), ("b", "a"): (1 / 6, 1 / 5, 1 / 4)}
 
 
+def test_numbers_that_a_change_of_scale_leaves_behind_are_declared():
+    findings = Steps(compared("0.63", ids="ab").replace(scale="triangular")).weighing[2]
+    assert codes(findings) == ["judgements-other-scale"] and "E01" in str(findings[0])
+
+
 def test_experts_are_averaged():
     shares = compared("0.6", ids="ab", onto=compared("0.9", ids="ab"), expert="E02")
     assert top(shares).pooled.cells == ((0.75,),)
