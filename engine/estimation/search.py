@@ -17,7 +17,7 @@ _SPIKES_CLIMBED = 4
 #: A warm climb that gains this much has met a changed landscape.
 _UPHEAVAL = 0.5
 #: The promise at which a warm climb stops, and that at which a scout is compared with known maxima.
-_WARM, _ROUGH = 1e-9, 1e-3
+_WARM, _ROUGH = 1e-8, 1e-3
 
 
 class Landscape(Protocol):

@@ -80,20 +80,23 @@ def egarch(x: Floats, data: Data, work: Pass, x_bar: Floats) -> float:
     alpha1, alpha2 = _two_lags(x[1:], q)
     gamma1, gamma2 = _two_lags(x[1 + q :], q)
     beta1, beta2 = _two_lags(x[1 + 2 * q :], data.p)
-    logs, inverse = np.empty(days + 1), np.empty(days + 1)
+    # Each day waits for the last one's exp, so whatever need not wait has a loop of its own.
+    sizes, logs, inverse = np.empty(days), np.empty(days + 1), np.empty(days + 1)
+    for t in range(days):
+        sizes[t] = magnitude(errors[t])
     last = math.log(dot(errors, errors) / days)
     level, older_news = x[0] + (beta1 + beta2) * last, 0.0
     for t in range(days + 1):
         if not abs(level) < _WILDEST_LOG_VARIANCE:
             return -np.inf
-        logs[t], inverse[t] = level, math.exp(-0.5 * level)
-        variance[t] = 1 / (inverse[t] * inverse[t])
+        root = math.exp(-0.5 * level)
+        logs[t], inverse[t] = level, root
         if t < days:
-            size = magnitude(errors[t])
             known = x[0] - alpha1 * _MEAN_MAGNITUDE + older_news + beta1 * level + beta2 * last
-            last, level = level, known + (alpha1 * size + gamma1 * errors[t]) * inverse[t]
-            older_news = (alpha2 * size + gamma2 * errors[t]) * inverse[t]
-            older_news -= alpha2 * _MEAN_MAGNITUDE
+            last, level = level, known + (alpha1 * sizes[t] + gamma1 * errors[t]) * root
+            older_news = (alpha2 * sizes[t] + gamma2 * errors[t]) * root - alpha2 * _MEAN_MAGNITUDE
+    for t in range(days + 1):
+        variance[t] = 1 / (inverse[t] * inverse[t])
     loglik = log_density(data.law, x[:0], work, x_bar[:0]) - total(logs[:days]) / 2
     _egarch_back(x, data, work, logs, inverse, x_bar)
     return loglik
@@ -109,16 +112,20 @@ def _egarch_back(
     gamma1, gamma2 = _two_lags(x[1 + q :], q)
     beta1, beta2 = _two_lags(x[1 + 2 * q :], data.p)
     sizes, signs = np.empty(days), np.empty(days)
-    next1 = next2 = 0.0
-    for t in range(days - 1, -1, -1):
+    carry1, carry2 = np.empty(days), np.empty(days)
+    for t in range(days):
         size, z = magnitude(errors[t]) * inverse[t], errors[t] * inverse[t]
         sizes[t], signs[t] = size - _MEAN_MAGNITUDE, z
-        size_bar, z_bar = alpha1 * next1 + alpha2 * next2, gamma1 * next1 + gamma2 * next2
-        errors_bar[t] += inverse[t] * (size_bar * magnitude_slope(errors[t]) + z_bar)
-        carry1 = beta1 - (alpha1 * size + gamma1 * z) / 2
-        carry2 = beta2 - (alpha2 * size + gamma2 * z) / 2
-        next1, next2 = level_bar[t] + carry2 * next2 + carry1 * next1, next1
+        carry1[t] = beta1 - (alpha1 * size + gamma1 * z) / 2
+        carry2[t] = beta2 - (alpha2 * size + gamma2 * z) / 2
+    next1 = next2 = 0.0
+    for t in range(days - 1, -1, -1):
+        next1, next2 = level_bar[t] + carry2[t] * next2 + carry1[t] * next1, next1
         level_bar[t] = next1
+    for i in range(q):
+        alpha, gamma, later = x[1 + i], x[1 + q + i], level_bar[i + 1 :]
+        for t in range(len(later)):
+            errors_bar[t] += inverse[t] * later[t] * (alpha * magnitude_slope(errors[t]) + gamma)
     mean_square = dot(errors, errors) / days
     x_bar[0] = total(level_bar)
     for i in range(q):
