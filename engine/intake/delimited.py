@@ -7,11 +7,12 @@ from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import suppress
 from itertools import chain, islice
+from operator import methodcaller
 
 from engine.findings import InputError, refusal
 from engine.i18n import msg
 from engine.intake.dates import readings_of
-from engine.intake.grid import JOINT, NATIVE, Grid, in_batches
+from engine.intake.grid import JOINT, NATIVE, Block, Grid, in_batches
 from engine.intake.headers import is_known
 from engine.intake.numbers import is_number
 from engine.progress import Progress
@@ -26,24 +27,45 @@ _SEPARATORS = {
 _HINT = re.compile(r'"?sep=(.)"?[,;\t]*\s*', re.IGNORECASE)
 _SAMPLE_LINES = 120
 _SAMPLE_WIDTH = 600
-_BATCH_CHARACTERS = 2**19
+_BATCH_CHARACTERS = 2**17
+_LEAST_LINES = 32
 _BATCH_CELLS = 2000
 _RESERVED = {ord(JOINT): "\t", ord(NATIVE): " ", 0: None, 0x1A: None}
 
 
 def read_text(data: bytes, encoding: str, separator: str | None, progress: Progress) -> Grid:
-    return grid_of_lines(chain.from_iterable(_batches(data, encoding, progress)), separator)
+    batches = _batches(data, encoding, progress)
+    first = next(batches, [])
+    separator = _settled(first, separator)
+    if b'"' in data or separator in (ALIGNED, " "):
+        return _quoted_grid(chain(first, chain.from_iterable(batches)), separator, None)
+    blocks = (_unquoted_block(lines, separator) for lines in chain([first], batches) if lines)
+    return Grid(blocks, None, separator)
 
 
-def grid_of_lines(lines: Iterable[str], separator: str | None, name: str | None = None) -> Grid:
-    lines = iter(lines)
-    head = list(islice(lines, _SAMPLE_LINES))
-    if head and (hint := _HINT.fullmatch(head[0])):
-        separator, head[0] = separator or hint[1], "\n"
-    separator = separator or separator_of(head)
-    return Grid(
-        chain.from_iterable(_checked_batches(chain(head, lines), separator)), name, separator
-    )
+def grid_of_lines(lines: list[str], name: str | None) -> Grid:
+    return _quoted_grid(lines, _settled(lines, None), name)
+
+
+def _settled(lines: list[str], chosen: str | None) -> str:
+    """The separator. Blanks a first line that only names it, as Excel's "sep=;" does."""
+    if lines and (hint := _HINT.fullmatch(lines[0])):
+        chosen, lines[0] = chosen or hint[1], "\n"
+    return chosen or separator_of(lines[:_SAMPLE_LINES])
+
+
+def _quoted_grid(lines: Iterable[str], separator: str, name: str | None) -> Grid:
+    return Grid.of_rows(chain.from_iterable(_checked_batches(lines, separator)), name, separator)
+
+
+def _unquoted_block(lines: list[str], separator: str) -> Block:
+    """Lines of one width need no list each, which is what makes a long file slow."""
+    text, widths = "".join(lines), set(map(methodcaller("count", separator), lines))
+    if len(widths) > 1 or f"{separator} " in text or widths == {0}:
+        rows = (line.removesuffix("\n").split(separator) for line in lines)
+        return Block.of_rows([[cell.lstrip(" ") for cell in row] for row in rows])
+    cells = text.removesuffix("\n").replace("\n", separator).split(separator)
+    return Block.of_cells(cells, widths.pop() + 1)
 
 
 def _batches(data: bytes, encoding: str, progress: Progress) -> Iterator[list[str]]:
@@ -51,6 +73,8 @@ def _batches(data: bytes, encoding: str, progress: Progress) -> Iterator[list[st
     stream = io.BytesIO(data)
     text = io.TextIOWrapper(stream, encoding, newline=None)
     while lines := text.readlines(_BATCH_CHARACTERS):
+        # A grid keeps a string for each column of a batch, so a wide one needs enough rows.
+        lines += islice(text, max(0, _LEAST_LINES - len(lines)))
         progress.step(stream.tell() / len(data))
         whole = "".join(lines)
         odd = any(chr(code) in whole for code in _RESERVED)

@@ -4,6 +4,7 @@ import re
 import unicodedata
 from bisect import bisect_right
 from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass
 from itertools import islice, zip_longest
 from operator import methodcaller
 from typing import TypeVar
@@ -69,6 +70,33 @@ def letter_of(column: int) -> str:
     return (letter_of(higher - 1) if higher else "") + chr(ord("A") + last)
 
 
+@dataclass(frozen=True)
+class Block:
+    """Some rows, as one joined string for each column. `counts` has, for each row, its number of
+    cells and of those that are not empty.
+    """
+
+    columns: list[str]
+    counts: NDArray[np.int32]
+
+    @classmethod
+    def of_rows(cls, rows: Sequence[Sequence[str]]) -> "Block":
+        lengths = np.fromiter(map(len, rows), np.int32, len(rows))
+        if int(lengths.max()) * len(rows) > limits.MOST_CELLS:
+            raise limits.too_many_cells()
+        blanks = np.fromiter(map(methodcaller("count", ""), rows), np.int32, len(rows))
+        columns = [JOINT.join(cells) for cells in zip_longest(*rows, fillvalue="")]
+        return cls(columns, np.column_stack((lengths, lengths - blanks)))
+
+    @classmethod
+    def of_cells(cls, cells: list[str], width: int) -> "Block":
+        """From rows of one width, laid end to end."""
+        counts = np.full((len(cells) // width, 2), width, dtype=np.int32)
+        if "" in cells:
+            counts[:, 1] = np.fromiter(map(bool, cells), bool, len(cells)).reshape(-1, width).sum(1)
+        return cls([JOINT.join(cells[column::width]) for column in range(width)], counts)
+
+
 class Grid:
     """Rows count from 0. `lengths` has each row's cells, and `filled` those that are not empty.
 
@@ -76,7 +104,7 @@ class Grid:
     """
 
     def __init__(
-        self, rows: Iterable[Sequence[str]], name: str | None = None, separator: str | None = None
+        self, blocks: Iterable[Block], name: str | None = None, separator: str | None = None
     ) -> None:
         self.name, self.separator = name, separator
         self.height = self.width = 0
@@ -84,22 +112,26 @@ class Grid:
         self._blocks: list[list[str]] = []
         self._opened: tuple[int, list[tuple[str, ...]]] = (-1, [])
         counts = [np.empty((0, 2), dtype=np.int32)]
-        counts += [self._add(block) for block in _in_blocks(rows)]
+        for block in blocks:
+            self._add(block.columns, len(block.counts))
+            counts.append(block.counts)
         self.lengths, self.filled = np.concatenate(counts).T
 
-    def _add(self, rows: list[Sequence[str]]) -> NDArray[np.int32]:
-        columns = [JOINT.join(cells) for cells in zip_longest(*rows, fillvalue="")]
-        while columns and len(columns[-1]) < len(rows):
+    @classmethod
+    def of_rows(
+        cls, rows: Iterable[Sequence[str]], name: str | None = None, separator: str | None = None
+    ) -> "Grid":
+        return cls(map(Block.of_rows, _in_blocks(rows)), name, separator)
+
+    def _add(self, columns: list[str], height: int) -> None:
+        while columns and len(columns[-1]) < height:
             columns.pop()
         self._starts.append(self.height)
         self._blocks.append(columns)
-        self.height += len(rows)
+        self.height += height
         self.width = max(self.width, len(columns))
         if self.height * self.width > limits.MOST_CELLS:
             raise limits.too_many_cells()
-        lengths = np.fromiter(map(len, rows), np.int32, len(rows))
-        blanks = np.fromiter(map(methodcaller("count", ""), rows), np.int32, len(rows))
-        return np.column_stack((lengths, lengths - blanks))
 
     def row(self, index: int) -> list[str]:
         """The cells as they stand, `width` of them."""
@@ -152,7 +184,7 @@ class Grid:
         """Turned on its side, from a row on."""
         selection = self.select(np.arange(first_row, self.height))
         rows = (JOINT.join(self.runs(c, selection)).split(JOINT) for c in range(self.width))
-        return Grid(rows, self.name, self.separator)
+        return Grid.of_rows(rows, self.name, self.separator)
 
 
 def in_batches(rows: Iterable[_Row], cells: int) -> Iterator[list[_Row]]:

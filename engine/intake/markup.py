@@ -42,7 +42,7 @@ def read_markup(text: str, progress: Progress) -> list[Grid]:
         parser.feed(text[start : start + _CHUNK])
     parser.close()
     parser.end_row()
-    return [Grid(rows, name) for name, rows in parser.sheets if parser.has_cells and rows]
+    return [Grid.of_rows(rows, name) for name, rows in parser.sheets if parser.has_cells and rows]
 
 
 class _Tables(HTMLParser):

@@ -62,7 +62,9 @@ class Preview:
 
     def mapping(self) -> Mapping | None:
         header = None if self.excerpt.turned else max(self.excerpt.header_rows, default=None)
-        return self.sheets and mapping_of(self.file, self.sheets, self.excerpt.sheet, header)
+        if self.sheets is None:
+            return None
+        return mapping_of(self.file, self.sheets, self.excerpt.sheet, header)
 
 
 def first_previews(files: Iterable[InputFile], progress: Progress = SILENT) -> list[Preview]:

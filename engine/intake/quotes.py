@@ -286,6 +286,21 @@ class _Reader:
                 instrument=member.id,
                 **place,
             )
+        if len(conflicts) > 4 * _NAMED_FAULTS:
+            cause = msg(
+                "{id} has two values on {count:,} days, of which the first are listed.",
+                id=member.id,
+                count=len(conflicts),
+            )
+            day = dates[conflicts[4 * _NAMED_FAULTS]].item()
+            self.reading.note(
+                "series-conflict",
+                "warning",
+                cause,
+                msg("Delete the wrong rows."),
+                instrument=member.id,
+                date=day,
+            )
         if len(again) > len(conflicts):
             cause = msg("Rows that repeat an earlier one count once.")
             self.reading.note("repeated-rows", "info", cause, sheet=self.table.grid.name)

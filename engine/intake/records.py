@@ -98,7 +98,8 @@ def _body_of(grid: Grid, header: list[int], first: int) -> tuple[list[int], list
         numbered = [row for row in filled if any(map(str.isdigit, grid.row(row)[0]))]
         last = max(numbered, default=-1)
         return list(range(first, last + 1)), [row + 1 for row in filled if row > last]
-    rows, skipped = [], []
+    rows: list[int] = []
+    skipped = []
     for row in filled:
         texts = grid.texts(row)
         if not (cells := [cell for cell in texts if cell]):

@@ -48,8 +48,10 @@ def read_sheets(file: InputFile, progress: Progress = SILENT) -> Sheets:
 
 def _sheets(file: InputFile, progress: Progress) -> Sheets:
     if is_workbook(file.data):
-        grids, hidden = read_workbook(file.data, progress)
-        return Sheets(tuple(grids), tuple(hidden))
+        grids, hidden, findings = read_workbook(file.data, progress)
+        return Sheets(
+            tuple(grids), tuple(hidden), None, tuple(f.replace(file=file.name) for f in findings)
+        )
     page = page_in_archive(file.data)
     data = file.data if page is None else page
     _refuse_other_formats(data)
@@ -99,7 +101,7 @@ def _unpacked(grid: Grid) -> Grid:
     if grid.width != 1:
         return grid
     runs = grid.runs(0, grid.select(np.arange(grid.height)))
-    inner = grid_of_lines((line for run in runs for line in run.split(JOINT)), None, grid.name)
+    inner = grid_of_lines([line for run in runs for line in run.split(JOINT)], grid.name)
     headed = inner.filled[inner.filled > 0][:20]
     return (
         inner

@@ -8,7 +8,7 @@ import zipfile
 from collections.abc import Iterator
 from typing import IO, Any
 
-from engine.findings import InputError, refusal
+from engine.findings import Finding, InputError, refusal
 from engine.i18n import msg
 from engine.intake import limits
 from engine.intake.grid import JOINT, NATIVE, Grid
@@ -18,6 +18,7 @@ _ZIP, _COMPOUND = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
 _ENCRYPTED = "EncryptedPackage".encode("utf-16-le")
 _CHUNK = 2**20
 _FILLED_CELL = re.compile(rb'c r="([A-Z]{1,3})(\d{1,9})"[^>/]*>')
+_UNCALCULATED = re.compile(rb"</f>(?:<v ?/>|<v></v>)?</c>")
 _XLSB_DIMENSIONS = b"\x94\x01\x10"
 _LARGEST_EXACT = 1e15
 
@@ -26,20 +27,20 @@ def is_workbook(data: bytes) -> bool:
     return data.startswith((_ZIP, _COMPOUND))
 
 
-def read_workbook(data: bytes, progress: Progress) -> tuple[list[Grid], list[str]]:
-    """Every worksheet, and the names of the hidden ones among them."""
+def read_workbook(data: bytes, progress: Progress) -> tuple[list[Grid], list[str], list[Finding]]:
+    """Every worksheet, the names of the hidden ones among them, and any findings."""
     from python_calamine import CalamineWorkbook, PasswordError, SheetTypeEnum, SheetVisibleEnum
 
     try:
-        if data.startswith(_ZIP):
-            _check_package(data, progress.part(0, 0.2))
+        findings = _check_package(data, progress.part(0, 0.2)) if data.startswith(_ZIP) else []
         book = CalamineWorkbook.from_filelike(io.BytesIO(data))
         sheets = [each for each in book.sheets_metadata if each.typ == SheetTypeEnum.WorkSheet]
         grids = []
         for index, each in enumerate(sheets):
             share = progress.part(0.2, 1).part(index / len(sheets), (index + 1) / len(sheets))
-            grids.append(Grid(_rows(book.get_sheet_by_name(each.name), share), each.name))
-        return grids, [each.name for each in sheets if each.visible != SheetVisibleEnum.Visible]
+            grids.append(Grid.of_rows(_rows(book.get_sheet_by_name(each.name), share), each.name))
+        hidden = [each.name for each in sheets if each.visible != SheetVisibleEnum.Visible]
+        return grids, hidden, findings
     except (InputError, Cancelled, KeyboardInterrupt, MemoryError):
         raise
     # The reader's panics on a damaged file are not Exceptions.
@@ -61,7 +62,7 @@ def _encrypted() -> InputError:
     )
 
 
-def _check_package(data: bytes, progress: Progress) -> None:
+def _check_package(data: bytes, progress: Progress) -> list[Finding]:
     """Refuses what would exhaust the memory, before the reader lays out every cell."""
     with zipfile.ZipFile(io.BytesIO(data)) as package:
         parts = package.infolist()
@@ -82,28 +83,48 @@ def _check_package(data: bytes, progress: Progress) -> None:
                 msg("This is a ZIP archive or another kind of document, not a workbook."),
                 msg("Unpack it, or save the table as an Excel or CSV file."),
             )
-        for part in parts:
-            if re.search(r"worksheets/[^/]+\.(xml|bin)$", part.filename):
-                with package.open(part) as sheet:
-                    binary = part.filename.endswith("bin")
-                    cells = (
-                        _binary_span(sheet) if binary else _span(sheet, part.file_size, progress)
-                    )
-                if cells > limits.MOST_CELLS:
-                    raise limits.too_many_cells()
+        sheets = [
+            part for part in parts if re.search(r"worksheets/[^/]+\.(xml|bin)$", part.filename)
+        ]
+        uncalculated = False
+        for part in sheets:
+            with package.open(part) as sheet:
+                if part.filename.endswith("bin"):
+                    cells = _binary_span(sheet)
+                else:
+                    cells, found = _scan(sheet, part.file_size, progress)
+                    uncalculated |= found
+            if cells > limits.MOST_CELLS:
+                raise limits.too_many_cells()
+    return [_on_formulas()] if uncalculated else []
 
 
-def _span(sheet: IO[bytes], size: int, progress: Progress) -> int:
-    """Rows × columns up to the furthest cell with content. A sheet's own claim is often wrong."""
+def _on_formulas() -> Finding:
+    return Finding(
+        code="formulas-uncalculated",
+        severity="warning",
+        message=msg("Some formulas were saved without a result, and are read as blank."),
+        remedy=msg("Open the workbook in Excel and save it again."),
+    )
+
+
+def _scan(sheet: IO[bytes], size: int, progress: Progress) -> tuple[int, bool]:
+    """Rows × columns up to the furthest cell with content, since a sheet's own claim is often
+    wrong; and whether a formula lacks its result.
+    """
     height = width = 0
-    tail = b""
+    tail, uncalculated = b"", False
     while (chunk := sheet.read(_CHUNK)) and height * width <= limits.MOST_CELLS:
         progress.step(sheet.tell() / size)
-        cells = _FILLED_CELL.findall(tail + chunk)
-        tail = chunk[-200:]
+        text, tail = tail + chunk, chunk[-200:]
+        cells = _FILLED_CELL.findall(text)
         height = max([height, *map(int, {row for _letters, row in cells})])
         width = max([width, *map(_column_number, {letters for letters, _row in cells})])
-    return height * width
+        for found in _UNCALCULATED.finditer(b"" if uncalculated else text):
+            # An empty text is a result.
+            start = text.rfind(b"<c ", 0, found.start())
+            uncalculated |= start >= 0 and b't="str"' not in text[start : found.start()]
+    return height * width, uncalculated
 
 
 def _column_number(letters: bytes) -> int:

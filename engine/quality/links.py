@@ -16,8 +16,9 @@ from engine.quality.matching import Matcher
 
 #: No yield in percent is this high for long, and no bond's price this low.
 _HIGHEST_YIELD = 25
-#: A money fund's price moves by far less than this a day; its income by far more.
-_MONEY_FUND_MOVE = 0.002
+#: A money fund's or a bond's price moves by less than this a day; an income or a yield by more.
+_RESTLESS = 0.003
+_BOARDS = {"SH": ("60", "68"), "SZ": ("00", "30")}
 
 
 @dataclass(frozen=True)
@@ -32,7 +33,8 @@ class Link:
 
 
 def link_positions(holdings: Holdings, matcher: Matcher, docket: Docket) -> list[Link]:
-    links = [_link(position, holdings.file, matcher, docket) for position in holdings.positions]
+    owned = {own.id for position in holdings.positions if (own := matcher.own(position))}
+    links = [_link(each, holdings.file, matcher, owned, docket) for each in holdings.positions]
     respelt = [
         f"{k.position.id} = {k.own}"
         for k in links
@@ -48,7 +50,9 @@ def link_positions(holdings: Holdings, matcher: Matcher, docket: Docket) -> list
     return links
 
 
-def _link(position: Position, file: str | None, matcher: Matcher, docket: Docket) -> Link:
+def _link(
+    position: Position, file: str | None, matcher: Matcher, owned: set[str], docket: Docket
+) -> Link:
     def note(code: str, severity: Severity, cause: Message) -> None:
         docket.add(Finding(code=code, severity=severity, message=cause, instrument=position.id))
 
@@ -56,7 +60,9 @@ def _link(position: Position, file: str | None, matcher: Matcher, docket: Docket
     underlying = matcher.named(position.underlying)
     follows = position.kind in ("future", "option") or position.duration is not None
     driver = (underlying or own) if follows else own
-    decision = docket.on_position(position.id, driver and driver.id)
+    # A decision on a series reaches all that follow it, unless it is a position's own.
+    shared = driver is not None and (driver is own or driver.id not in owned)
+    decision = docket.on_position(position.id, driver.id if driver and shared else None)
     if decision and decision.action == "exclude":
         note(
             "position-excluded",
@@ -145,49 +151,45 @@ def _question_lots(links: list[Link], file: str | None, docket: Docket) -> None:
 def with_true_kind(series: PriceSeries, link: Link, docket: Docket) -> PriceSeries:
     """A wide file does not say which columns are yields or income, but the holdings do."""
     position, recent = link.position, series.close[-60:]
-    if (
-        series.kind == "yield"
-        and position.duration
-        and np.abs(series.close).max() < 0.2
-        and len(recent) > 20
-    ):
-        cause = msg(
-            "The yields of {id} are all below 0.2, and are read as percent. If 0.03 means 3%, "
-            "the risk is 100 times too small.",
-            id=series.id,
-        )
-        docket.add(_on_kind(series, "warning", cause))
-    if series.kind != "price":
-        return series
-    external = link.own != link.driver
-    if (
-        position.duration is not None
-        and external
-        and np.abs(np.median(recent)) < _HIGHEST_YIELD
-        and position.kind == "bond"
-    ):
-        cause = msg(
-            "{id} is read as a yield in percent, since a bond with a duration follows it.",
-            id=series.id,
-        )
-        docket.add(_on_kind(series, "warning" if link.proxied else "info", cause))
-        return with_true_kind(
-            replace(series, kind="yield", adjusted=None, close_is_adjusted=False), link, docket
-        )
-    moves = np.abs(np.diff(recent)).mean() if len(recent) > 1 else 0
-    if (
-        position.kind == "money_fund"
-        and not link.proxied
-        and moves > _MONEY_FUND_MOVE * np.abs(recent).mean()
-    ):
+    level = float(np.abs(recent).mean())
+    restless = len(recent) > 1 and np.abs(np.diff(recent)).mean() > _RESTLESS * level
+    if series.kind == "price" and position.kind == "bond" and position.duration is not None:
+        follows = link.own != link.driver
+        if level < _HIGHEST_YIELD and (
+            follows or (restless and (position.price or 100) > 2 * level)
+        ):
+            cause = msg(
+                "{id} is read as a yield in percent, since a bond with a duration follows it.",
+                id=series.id,
+            )
+            docket.add(
+                _on_kind(series, "info" if follows and not link.proxied else "warning", cause)
+            )
+            series = replace(series, kind="yield", adjusted=None, close_is_adjusted=False)
+    elif series.kind == "price" and position.kind == "money_fund" and restless and not link.proxied:
         cause = msg(
             "{id} moves too much for a money fund's price, and is read as its income per 10,000 "
             "units.",
             id=series.id,
         )
         docket.add(_on_kind(series, "warning", cause))
-        return replace(series, kind="income", adjusted=None, close_is_adjusted=False)
+        series = replace(series, kind="income", adjusted=None, close_is_adjusted=False)
+    if series.kind == "yield" and np.abs(series.close).max() < _HIGHEST_YIELD / 100:
+        cause = msg(
+            "The yields of {id} are all below 0.25, and are read as percent. If 0.03 means 3%, "
+            "the risk is 100 times too small.",
+            id=series.id,
+        )
+        docket.add(_on_kind(series, "warning", cause))
     return series
+
+
+def with_true_close(series: PriceSeries) -> PriceSeries:
+    """A mainland share trades in cents, so any other close is adjusted, whatever its header."""
+    code, close = code_of(series.id), float(series.close[-1])
+    is_share = code.exchange in ("SH", "SZ") and code.symbol.startswith(_BOARDS[code.exchange])
+    off_tick = series.kind == "price" and abs(close - round(close, 2)) > 5e-5
+    return replace(series, close_is_adjusted=True) if is_share and off_tick else series
 
 
 def _on_kind(series: PriceSeries, severity: Severity, cause: Message) -> Finding:

@@ -18,7 +18,7 @@ from engine.portfolio.currencies import Currencies, base_currency
 from engine.progress import SILENT, Progress
 from engine.quality.coverage import coverage_findings
 from engine.quality.docket import Docket
-from engine.quality.links import Link, link_positions, with_true_kind
+from engine.quality.links import Link, link_positions, with_true_close, with_true_kind
 from engine.quality.matching import Matcher
 from engine.quality.prepared import Prepared
 from engine.quality.rates import checked_rate, days_of, pair_of
@@ -141,7 +141,7 @@ def _questioned(
         else:
             one = without(one, bad_rows(one))
         if len(one.dates):
-            prices[id_] = one
+            prices[id_] = with_true_close(one)
     return prices
 
 

@@ -129,7 +129,7 @@ def _against_close(
     position: Position, series: PriceSeries | None, currencies: Currencies, holdings: Holdings
 ) -> Finding | None:
     value = position.market_value
-    if series is None or series.kind != "price" or series.close_is_adjusted or value is None:
+    if series is None or series.kind != "price" or value is None:
         return None
     if position.kind not in ("security", "money_fund") or position.quantity is None:
         return None

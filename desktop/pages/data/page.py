@@ -62,7 +62,7 @@ class DataPage(Page):
         widget = button(_("Blank templates"), lambda: None)
         menu = QMenu(widget)
         for kind, title in template_titles().items():
-            menu.addAction(title, lambda kind=kind: self.save_template(kind))
+            menu.addAction(title, partial(self.save_template, kind))
         widget.setMenu(menu)
         return widget
 
@@ -163,7 +163,7 @@ class DataPage(Page):
             )
 
     def _ask(self, action: Action, findings: Sequence[Finding]) -> None:
-        prepared = self.survey and self.survey.prepared
+        prepared = self.survey.prepared if self.survey else None
         DecisionDialog(self, action, findings, prepared, self._decide).open()
 
     def _decide_on_positions(self, action: Action, rows: list[int]) -> None:

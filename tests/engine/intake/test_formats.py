@@ -193,6 +193,11 @@ def test_a_workbooks_dates_and_merged_codes():
     ]
 
 
+def test_a_formula_without_its_result_is_reported():
+    _, findings = holdings_of(workbook(S=[["Code", "Qty", "Value"], ["A", 2, "=B2*5"]]))
+    assert [finding.code for finding in findings] == ["formulas-uncalculated"]
+
+
 def far_cell():
     from openpyxl import Workbook
 

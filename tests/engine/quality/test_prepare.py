@@ -231,6 +231,31 @@ def test_the_holdings_show_which_columns_are_yields_and_income():
     assert prepared.own_close == (None, None)
 
 
+def test_a_bonds_own_column_may_be_its_yield_but_a_bond_funds_nav_is_not():
+    prices = wide_csv(DAYS, B1=walk(300, start=3), F1=walk(300, start=1.1, sd=0.001))
+    prepared = prepare(inputs_of("Code,Value,Duration\nB1,100,4\nF1,100,2\n", prices), Settings())
+    assert [each.kind for each in prepared.drivers] == ["yield", "price"]
+    assert codes(prepared.findings, "warning") == ["series-kind"]
+
+
+def test_excluding_a_share_leaves_the_options_on_it():
+    inputs = two(
+        walk(300, 1), "Code,Quantity,Multiplier,Delta,Underlying\nAAA,1,,,\nC1,1,100,0.5,AAA\n"
+    )
+    assert prepare(inputs, deciding(Decision(instrument="AAA", action="exclude"))).excluded == {0}
+
+
+def test_a_close_off_the_tick_is_known_to_be_adjusted(shared):
+    files = [
+        text_file("Code,Qty\n600036,1\n", "holdings"),
+        *open_files(shared / "files/prices/tushare_600036.csv", "prices"),
+    ]
+    then, now = (
+        prepare(read_inputs(files), Settings(as_of=day)) for day in (dt.date(2010, 1, 6), None)
+    )
+    assert then.drivers[0].close_is_adjusted and not now.drivers[0].close_is_adjusted
+
+
 @pytest.mark.parametrize("scale", [lambda rate: 1 / rate, lambda rate: 100 * rate])
 def test_a_rate_upside_down_or_per_hundred_stops_the_run(scale):
     rates = walk(300, 5, start=7, sd=0.002)
