@@ -82,5 +82,9 @@ def _style_sheet(p: Palette) -> str:
     QTableView::item {{ padding: 0 5px; }}
     QHeaderView::section {{ background: {p.tints["neutral"]}; color: {p.ink}; border: none;
         border-bottom: 1px solid {p.rule}; padding: 4px 8px; font-weight: 600; }}
+    QCheckBox::indicator:unchecked, QRadioButton::indicator:unchecked,
+    QAbstractItemView::indicator:unchecked {{ border: 1px solid {p.levels["neutral"]};
+        background: {p.paper}; width: 12px; height: 12px; border-radius: 2px; }}
+    QRadioButton::indicator:unchecked {{ border-radius: 7px; }}
     QScrollArea {{ border: none; }}
     """
