@@ -176,19 +176,25 @@ def breakdown_table(view: View, printed: bool = True) -> Table:
         [columns[index] for index in kept],
         [[row[index] for index in kept] for row in rows],
         [last[index] for index in kept],
-        note=_note(view.result, estimated),
+        note=_note(view, estimated),
         printed_rows=_PRINTED[measure] if printed else 0,
     )
 
 
-def _note(result: RunResult, estimated: bool) -> str:
+def _note(view: View, estimated: bool) -> str:
     formula = _(
         "Lines marked as estimated take their incremental and stand-alone figures from their "
         "volatility and their component. For the others the model was fitted anew."
     )
     absent = _("Positions that are left out of VaR have no part in these figures.")
-    partial = not all(position.covered for position in result.positions)
-    return "\n".join([formula] * estimated + [absent] * partial)
+    partial = not all(position.covered for position in view.result.positions)
+    larger = _(
+        "A component can exceed the stand-alone figure: it comes from the portfolio's worst days, "
+        "and the stand-alone figure from the model applied to that line alone."
+    )
+    parts = (row[3] for row in view.rows[: _PRINTED[view.measure]])
+    exceeds = any(part.component > 1.001 * part.standalone > 0 for part in parts)
+    return "\n".join([formula] * estimated + [absent] * partial + [larger] * exceeds)
 
 
 def _lowered(column: str | None) -> str:

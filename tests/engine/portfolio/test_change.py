@@ -1,9 +1,11 @@
 import datetime as dt
+from pathlib import Path
 
 import numpy as np
 import pytest
 
 from engine.portfolio.change import previous_of
+from engine.portfolio.previous import PreviousRun
 from engine.result import RunResult
 from engine.run import run
 from engine.settings import Settings
@@ -137,3 +139,14 @@ def test_a_purchase_that_had_no_prices_then_gives_a_reason():
     assert result.change.split is None
     assert "do not reach back" in str(result.change.reason)
     assert len(result.change.movers) == 3
+
+
+def test_a_previous_run_of_format_1_still_opens_and_compares():
+    stored = (Path(__file__).parents[2] / "formats" / "previous-run-1.json").read_bytes()
+    previous = PreviousRun.model_validate_json(stored)
+    settings = Settings(models=["historical"], confidences=[0.95], horizons=[1])
+    change = run(inputs_of(BOOK, stocks(2, 40), previous=previous), settings).change
+    assert [point.as_of for point in change.trend] == [DAYS[25], DAYS[30], DAYS[40]]
+    assert (change.split.positions, change.split.method) == pytest.approx((0, 0), abs=1e-6)
+    with pytest.raises(ValueError, match="format"):
+        PreviousRun.model_validate_json(stored.replace(b'"format":1', b'"format":2'))
