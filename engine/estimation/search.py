@@ -12,7 +12,7 @@ from engine.values import Floats
 _CONTENDER = 6.0
 _MOST_FOLLOWED = 5
 #: To find a maximum that is new, a cold start is tried every so many refits, and so are the spikes.
-_REFITS_BETWEEN_PROBES, _REFITS_BETWEEN_SCANS = 10, 3
+_REFITS_BETWEEN_PROBES, _REFITS_BETWEEN_SCANS = 10, 2
 _SPIKES_CLIMBED = 4
 #: A warm climb that gains this much has met a changed landscape.
 _UPHEAVAL = 0.5

@@ -7,6 +7,7 @@ import numpy as np
 from engine.estimation.kernels.layout import LOG_MIDAS
 from engine.estimation.laws import Empirical
 from engine.estimation.search import Search
+from engine.findings import Finding
 from engine.i18n import Message, msg
 from engine.models.base import Estimates, Fit, Forecast, NoFigure, PastVar
 from engine.models.parts.filtered import FilteredFit, FilteredModel
@@ -16,6 +17,14 @@ from engine.models.parts.screening import FEWEST_DAYS, Screened, note
 from engine.models.parts.tails import Tail
 from engine.models.sample import Sample
 from engine.values import Floats
+
+#: The imbalance above which the long run draws a warning.
+_DOUBTFUL = 2.0
+_REFITTED = note(
+    "fit-renewed",
+    "info",
+    msg("The earlier estimates gave no volatility on this window, so the model was fitted again."),
+)
 
 
 def split_var(estimates: Estimates, var: float) -> tuple[float, float] | None:
@@ -30,11 +39,28 @@ def split_var(estimates: Estimates, var: float) -> tuple[float, float] | None:
 class MidasFit(FilteredFit):
     model: "GarchMidas"
     problem: MidasProblem
+    basis: "MidasFit | None"
 
     @property
     def long_run(self) -> Floats:
         """√τ on each modelled day and the next."""
         return self.problem.days.sd * np.sqrt(self.problem.long_run(self.point.x))
+
+    @property
+    def imbalance(self) -> float:
+        """The factor, at least 1, by which g's mean misses the 1 that it should have.
+
+        As α + β nears 1, g can carry any level, and the data no longer fix the level of τ.
+        """
+        mean = float(np.mean(self.point.variance / self.problem.long_run(self.point.x)))
+        return max(mean, 1 / mean)
+
+    def imbalance_in_words(self) -> Message:
+        return msg(
+            "The data do not fix the level of the long run: it differs from the window's variance "
+            "by a factor of {factor:,.1f}. GLVaR and the split of VaR cannot be relied on.",
+            factor=self.imbalance,
+        )
 
     def forecast(self, confidence: float, horizon: int = 1) -> Forecast:
         if self.model.options.sums > 1:
@@ -42,7 +68,13 @@ class MidasFit(FilteredFit):
         return super().forecast(confidence, horizon)
 
     def advance(self, window: Sample) -> Fit:
-        return super().advance(self.model.summed(window))
+        try:
+            return super().advance(self.model.summed(window))
+        except NoFigure:
+            # With a negative θ or m, held estimates can take τ below zero.
+            fit = self.model.fit(window)
+            fit.findings += _REFITTED
+            return fit
 
     def past_var(self, window: Sample, confidence: float) -> PastVar | None:
         sums = self.model.options.sums
@@ -63,10 +95,11 @@ class GarchMidas(FilteredModel):
     description = msg(
         "Variance is a slow, long-run level times a quick, short-run GARCH factor. The long run "
         "follows past months' realised variance, or a macro series. VaR uses both parts, and the "
-        "residuals' empirical quantile."
+        "residuals' empirical quantile. A backtest refits it monthly."
     )
     Options = MidasOptions
     options: MidasOptions
+    refit_every = 22
 
     @property
     def _lag_days(self) -> int:
@@ -79,7 +112,8 @@ class GarchMidas(FilteredModel):
         return FEWEST_DAYS + self._lag_days
 
     def fit(self, window: Sample, start: Fit | None = None) -> FilteredFit:
-        return super().fit(self.summed(window), start)
+        """Always from every start: new blocks make a new likelihood, with several maxima."""
+        return super().fit(self.summed(window))
 
     def summed(self, window: Sample) -> Sample:
         """The rolling sums that the options ask for, each dated on its first day."""
@@ -107,7 +141,11 @@ class GarchMidas(FilteredModel):
         return MidasFit(self, problem, found)
 
     def tail(self, fit: FilteredFit) -> Tail:
-        return Tail(Empirical(fit.residuals))
+        findings: tuple[Finding, ...] = ()
+        if isinstance(fit, MidasFit) and fit.imbalance > _DOUBTFUL:
+            remedy = msg("Rely on GSVaR, which this does not affect, or try a longer window.")
+            findings = note("long-run-doubtful", "warning", fit.imbalance_in_words(), remedy)
+        return Tail(Empirical(fit.residuals), findings=findings)
 
     def remark(self, fit: FilteredFit) -> Message:
         lags = self.options.lags

@@ -5,18 +5,26 @@ from functools import cached_property
 
 from engine.estimation.search import Search
 from engine.i18n import msg
-from engine.models.base import InSample
+from engine.models.base import Forecast, InSample, NoFigure
 from engine.models.garch_midas import GarchMidas, MidasFit
 from engine.models.parts.filtered import FilteredFit
 from engine.models.parts.paths import Dynamics
 from engine.models.parts.problem import Problem
 from engine.values import Floats
 
+#: The imbalance at which GLVaR would be out by a factor of two, and is refused.
+_MEANINGLESS = 4.0
+
 
 class LongRunFit(MidasFit):
     @cached_property
     def variance(self) -> Floats:
         return self.problem.long_run(self.point.x)
+
+    def forecast(self, confidence: float, horizon: int = 1) -> Forecast:
+        if (self.basis or self).imbalance > _MEANINGLESS:
+            raise NoFigure((self.basis or self).imbalance_in_words())
+        return super().forecast(confidence, horizon)
 
     def dynamics(self) -> Dynamics:
         variances = self.variance[-2:] * self.problem.days.sd**2

@@ -85,7 +85,8 @@ def headline(one: Examination) -> Tiles | Notice:
         c = spans[-1]
         count = _("{count:,} exceptions in {days:,} days", count=c.exceptions, days=c.observations)
         about = _("In sample the model has seen the days; out of sample it has not.")
-        tiles.append(Tile(_span_name(c), Amount(c.failure_rate, "percent"), count, about))
+        label = _("{span}: failure rate", span=_span_name(c))
+        tiles.append(Tile(label, Amount(c.failure_rate, "percent"), count, about))
     days = _("{days:,} days", days=one.estimates.observations)
     about = _("Whether the search for the best estimates came to rest.")
     tiles.append(Tile(_("Converged"), terms.convergence(one.estimates.converged), days, about))

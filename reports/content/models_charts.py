@@ -9,6 +9,7 @@ from engine.models.base import PastVar
 from engine.models.bench.curves import Curves, Shape
 from engine.models.registry import model_title
 from reports.content.blocks import Block, Chart, Guide, Notice, Paragraph, Trace
+from reports.content.findings import finding_notices
 from reports.content.formats import level_text
 
 
@@ -68,7 +69,11 @@ def midas_blocks(curves: Curves) -> list[Block]:
         "GSVaR follows both parts of volatility, GLVaR the long run alone, and QVaR is a quantile "
         "regression. All three are in sample, and drawn below zero, beside the losses."
     )
-    return [_over_time(curves, title, [returns, *lines], note), *failures]
+    return [
+        *finding_notices(curves.doubts),
+        _over_time(curves, title, [returns, *lines], note),
+        *failures,
+    ]
 
 
 def _times(curves: Curves, rows: Any) -> Any:

@@ -128,7 +128,9 @@ class Controls(QWidget):
         inputs = self._session.inputs
         entries = [] if inputs is None else [(PORTFOLIO, _("Portfolio"))]
         if inputs is not None:
-            entries += [(one.id, f"{one.id}  {one.name}".strip()) for one in inputs.prices]
+            held = {position.id: position.name or "" for position in inputs.holdings.positions}
+            names = {one.id: one.name or held.get(one.id, "") for one in inputs.prices}
+            entries += [(id, f"{id}  {name}".strip()) for id, name in names.items()]
         self.file = None
         self.series.set_entries(entries)
         self._list_sources()

@@ -60,13 +60,14 @@ class Outcome(QWidget):
         layout = column(top, self.notice, self.headline, self.tabs, None)
         layout.setStretch(3, 1000)
         self.setLayout(layout)
+        self._set_tab("report", [])
         self.show_answer(None)
 
     def say(self, level: Level, text: str) -> None:
         set_notice(self.notice, level, text)
 
     def show_answer(self, answer: Answer | None) -> None:
-        self.answer, self.detail = answer, None
+        first, self.answer, self.detail = self.answer is None, answer, None
         examined = answer.examined if answer else ()
         with QSignalBlocker(self.shown):
             self.shown.clear()
@@ -81,7 +82,7 @@ class Outcome(QWidget):
             self._set_tab(key, [Paragraph(_("Working…"))] if answer else [])
         if answer is not None and len(examined) > 1:
             self.comparison.set_table(answer.comparison)
-        if answer is not None and (was_compared != (len(examined) > 1) or self._on_report()):
+        if answer is not None and (was_compared != (len(examined) > 1) or first):
             self.tabs.setCurrentIndex(0 if len(examined) > 1 else 1)
         self._settle_tabs()
 
@@ -105,9 +106,6 @@ class Outcome(QWidget):
         """The fits of the last calculation, as the report prints them."""
         self._set_tab("report", blocks)
         self._settle_tabs()
-
-    def _on_report(self) -> bool:
-        return self.tabs.currentWidget() is self.views["report"]
 
     def _set_tab(self, key: str, blocks: Sequence[Block]) -> None:
         self._unfilled[self.views[key]] = blocks

@@ -1,7 +1,6 @@
 """The series behind the bench's charts, for one model on one series."""
 
 from collections.abc import Mapping
-from contextlib import suppress
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -9,6 +8,7 @@ import numpy as np
 
 from engine.estimation.diagnostics import Correlogram, correlogram, varies
 from engine.estimation.laws import Empirical, Law, Normal, midpoints
+from engine.findings import Finding, by_severity
 from engine.i18n import Message
 from engine.models.base import InSample, Model, NoFigure, PastVar
 from engine.models.bench.examine import Spans, held_out_var, in_sample_var, spans_of
@@ -43,13 +43,15 @@ class Shape(NamedTuple):
 class Curves:
     """Rows count from the start of `sample`, which holds the estimation span and the test span.
 
-    `midas` has the one-day VaR of each MIDAS model at `confidence`, or the reason for none.
+    `midas` has the one-day VaR of each MIDAS model at `confidence`, or the reason for none, and
+    `doubts` are the warnings about their long run.
     """
 
     sample: Sample
     confidence: float
     correlograms: Mapping[str, Correlogram]
     midas: Mapping[str, PastVar | Message]
+    doubts: tuple[Finding, ...]
     seen: InSample | None = None
     shape: Shape | None = None
     estimation: PastVar | None = None
@@ -60,21 +62,21 @@ def curves_of(model: Model, whole: Sample, plan: BenchPlan, progress: Progress =
     """At the plan's first confidence."""
     window, split = spans_of(model, whole, plan)
     sample, confidence = whole.last(len(whole) - split + len(window)), plan.confidences[0]
-    midas = _midas_var(model, window, confidence, progress.part(0, 0.5))
+    midas, doubts = _midas_var(model, window, confidence, progress.part(0, 0.5))
     correlograms = _correlograms("returns", window.returns)
     try:
         fit = model.fit(window)
     except NoFigure:
-        return Curves(sample, confidence, correlograms, midas)
+        return Curves(sample, confidence, correlograms, midas, doubts)
     past = in_sample_var(fit, window, [confidence])
     spans = Spans(window, len(window))
-    unseen, _failures = held_out_var(fit, sample, spans, past, progress.part(0.5, 1))
+    unseen, _findings = held_out_var(fit, sample, spans, past, progress.part(0.5, 1))
     seen, shape = fit.in_sample(), None
     if seen is not None:
         correlograms |= _correlograms("residuals", seen.residuals)
         shape = _shape(seen.residuals, seen.law)
     var = (past.get(confidence), unseen.get(confidence))
-    return Curves(sample, confidence, correlograms, midas, seen, shape, *var)
+    return Curves(sample, confidence, correlograms, midas, doubts, seen, shape, *var)
 
 
 def _correlograms(name: str, values: Floats) -> dict[str, Correlogram]:
@@ -108,17 +110,20 @@ def _shape(residuals: Floats, law: Law) -> Shape:
 
 def _midas_var(
     chosen: Model, window: Sample, confidence: float, progress: Progress
-) -> dict[str, PastVar | Message]:
+) -> tuple[dict[str, PastVar | Message], tuple[Finding, ...]]:
     """Each takes those of the chosen model's options that it shares, and the one-day horizon."""
     found: dict[str, PastVar | Message] = {}
+    doubts: list[Finding] = []
     for id in MIDAS_MODELS:
         shared = type(chosen.options) is build_model(id).Options
         options = chosen.options.model_dump(exclude={"sums", "confidence", "horizon"})
         model = build_model(id, options if shared else {}, chosen.seed).aimed(confidence, 1)
         prepare_kernels([model], progress)
         try:
-            with suppress(KeyError):
-                found[id] = in_sample_var(model.fit(window), window, [confidence])[confidence]
+            fit = model.fit(window)
+            if (past := fit.past_var(window, confidence)) is not None:
+                found[id] = past
+            doubts += [finding for finding in fit.findings if finding.code == "long-run-doubtful"]
         except NoFigure as failure:
             found[id] = failure.reason
-    return found
+    return found, by_severity(doubts)

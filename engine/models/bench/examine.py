@@ -54,9 +54,9 @@ def examine(
     seen = in_sample_var(fit, window, plan.confidences)
     coverage = [_coverage("estimation", c, past) for c, past in seen.items()]
     if split < len(sample):
-        unseen, failures = held_out_var(fit, sample, Spans(window, split), seen, progress)
+        unseen, noted = held_out_var(fit, sample, Spans(window, split), seen, progress)
         coverage += [_coverage("test", c, past) for c, past in unseen.items()]
-        findings += _on_test_span(failures)
+        findings += noted
     placed = (f.replace(model=model.id, instrument=sample.name) for f in findings)
     return described.replace(
         estimates=estimates,
@@ -94,25 +94,30 @@ def in_sample_var(fit: Fit, window: Sample, confidences: Sequence[float]) -> dic
 
 def held_out_var(
     fit: Fit, sample: Sample, spans: Spans, seen: dict[float, PastVar], progress: Progress = SILENT
-) -> tuple[dict[float, PastVar], list[Message]]:
-    """VaR over the test span with the estimates held fixed, and a reason for each day without.
+) -> tuple[dict[float, PastVar], list[Finding]]:
+    """VaR over the test span with the estimates held fixed, and what went wrong on the way.
 
     It has the levels and the horizon of `seen`, the VaR of the estimation span.
     """
     horizon = max((past.horizon for past in seen.values()), default=1)
     origins = range(spans.split, len(sample) - horizon + 1)
     rows, values, failures = [], [], []
+    remarks: list[Finding] = []
     for origin in origins:
         progress.step((origin - spans.split) / len(origins))
         try:
             moved = fit.advance(sample.before(origin, len(spans.estimation) + origin - spans.split))
             values.append([moved.forecast(confidence, horizon).var for confidence in seen])
             rows.append(origin)
+            remarks += [finding for finding in moved.findings if finding.code == "fit-renewed"]
         except NoFigure as failure:
             failures.append(failure.reason)
     outcomes = np.array([sample.returns[row : row + horizon].sum() for row in rows])
     columns = zip(seen, np.array(values).T, strict=False)
-    return {c: PastVar(np.array(rows), var, outcomes, horizon) for c, var in columns}, failures
+    return {c: PastVar(np.array(rows), var, outcomes, horizon) for c, var in columns}, [
+        *remarks[:1],
+        *_on_test_span(failures),
+    ]
 
 
 def _described(model: Model, window: Sample) -> Examination:

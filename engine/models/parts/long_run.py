@@ -32,6 +32,8 @@ _COORDINATES = (
     Coordinate("m", -1e4, 1e4),
 )
 _REGION = region_of(_COORDINATES)
+#: Pairs of α and β that start the search.
+_DYNAMICS, _DYNAMICS_OF_SUMS = ((0.1, 0.8), (0.3, 0.65), (0.06, 0.93)), ((0.8, 0.1), (0.7, 0.29))
 
 
 class MidasOptions(Frozen):
@@ -105,7 +107,7 @@ class MidasProblem(Problem):
         """The likelihood often has a maximum at each end of w, and one for each sign of θ."""
         modelled, drivers = self.data.values[self.data.held :], self.data.drivers
         mean, variance = float(modelled.mean()), max(float(modelled.var()), 1e-6)
-        dynamics = ((0.8, 0.1), (0.7, 0.29)) if self.options.sums > 1 else ((0.1, 0.8), (0.3, 0.65))
+        dynamics = _DYNAMICS_OF_SUMS if self.options.sums > 1 else _DYNAMICS
         for (alpha, beta), w, share in product(dynamics, (4.0, 1.001, 30.0), (0.5, -0.5)):
             if self.data.kind == LOG_MIDAS:
                 theta, m = share, math.log(variance)
