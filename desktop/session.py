@@ -64,6 +64,7 @@ class Session(QObject):
         self.report: ReportFiles | None = None
         self.error: InputError | None = None
         self.stale = False
+        self.blocked = False
         self.read_only = False
         self._read: Inputs | None = None
         self._revision = 0
@@ -84,6 +85,7 @@ class Session(QObject):
     def set_files(self, files: "Iterable[InputFile]") -> None:
         """Replace the input files, and read them in the background once there are enough."""
         self.files, self._read, self.error = tuple(files), None, None
+        self.blocked = False
         self._outdate()
         self.inputs_changed.emit()
         self._start_reading()
@@ -107,6 +109,12 @@ class Session(QObject):
     def update_report(self, **changes: object) -> None:
         """Change fields of `ReportSettings`."""
         self.update_settings(report=self.settings.report.replace(**changes))
+
+    def set_blocked(self, blocked: bool) -> None:
+        """Say whether the data, as it has been checked, would be refused by a calculation."""
+        if blocked != self.blocked:
+            self.blocked = blocked
+            self.result_changed.emit()
 
     def set_assessment(self, assessment: "Assessment | None") -> None:
         self.assessment = assessment
@@ -138,7 +146,7 @@ class Session(QObject):
         self.files, self.settings = tuple(files), settings or default_settings()
         self.assessment, self.previous = assessment, previous
         self.result, self.report, self.stale, self.read_only = result, report, stale, read_only
-        self._read, self.error = None, None
+        self._read, self.error, self.blocked = None, None, False
         self._restorations += 1
         self._announce()
         self._start_reading()

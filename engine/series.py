@@ -60,7 +60,11 @@ def load_samples(path: Path, choice: SeriesChoice = _EVERYTHING) -> Samples:
         samples, findings = _samples_of_returns(table, choice, weights, path.name)
         return samples, (*table.findings, *findings)
     files = open_files(path, "prices", choice.read)
-    series, of_files = read_all_prices(files)
+    try:
+        series, of_files = read_all_prices(files)
+    except InputError as error:
+        remedy = msg("If the file holds returns, add --input returns.")
+        raise InputError(*(_with_remedy(f, "no-dates", remedy) for f in error.findings)) from None
     if len(files) == len(series) == 1:
         series, of_files = _with_named_columns(files[0], choice.columns, series[0], of_files)
     samples, findings = samples_of(series, choice, weights, path.name)
@@ -193,6 +197,12 @@ def _resolved(columns: Sequence[str], names: list[str], file: str | None) -> lis
             raise refusal("series-unknown", cause, remedy, file=file)
         resolved.append(name)
     return list(dict.fromkeys(resolved or names))
+
+
+def _with_remedy(finding: Finding, code: str, remedy: Message) -> Finding:
+    if finding.code != code:
+        return finding
+    return finding.replace(remedy=msg("{first} {second}", first=remedy, second=finding.remedy))
 
 
 def _with_named_columns(

@@ -61,7 +61,7 @@ def status_of(key: str, session: Session) -> Status:
 
 
 def _data_status(session: Session) -> Status:
-    if session.error is not None:
+    if session.error is not None or session.blocked:
         return Status("bad", _("Needs attention"))
     if session.inputs is None:
         return Status("neutral", _("To do"))

@@ -32,7 +32,7 @@ class NewKeyDialog(FormDialog):
         for edit in (self.name, self.organisation, self.password, self.repeat):
             self.form.addRow(edit.accessibleName(), edit)
         warning = _("At least 8 characters. It is stored nowhere, and cannot be recovered.")
-        self.form.addRow("", label(warning, "muted"))
+        self.form.addRow("", label(warning, "muted", wrap=False))
         self.trusted = QCheckBox(_("Trust this key when verifying on this computer"), checked=True)
         self.form.addRow("", self.trusted)
         self.name.setFocus()

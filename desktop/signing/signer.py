@@ -73,7 +73,9 @@ class SignerDialog(FormDialog):
         self._token_row = row(self.token_key, button(_("Find keys"), self._find_keys))
         self._token_row.setStretch(0, 1)
         self._privacy = label(
-            _("It proves when you signed. The server sees a digest, never the report."), "muted"
+            _("It proves when you signed. The server sees a digest, never the report."),
+            "muted",
+            False,
         )
         self.form.addRow(_("Sign with"), row(self.from_file, self.from_token, None))
         self.form.addRow(_("Key file"), self._key_row)
@@ -86,6 +88,7 @@ class SignerDialog(FormDialog):
 
     def _show_rows(self) -> None:
         token = self.from_token.isChecked()
+        self.complain("")
         self.form.setRowVisible(self._key_row, not token)
         for layout in (self._library_row, self._token_row):
             self.form.setRowVisible(layout, token)

@@ -87,7 +87,7 @@ class _Finder:
         if (start := self._first_row()) is None:
             return []
         first, columns = start
-        body = np.flatnonzero(self.grid.filled[first:]) + first
+        body = np.flatnonzero(self.grid.filled[first:]).astype(np.int32) + first
         whole = self._table([row for row in self.head if row < first], body, columns[0], None)
         dated = np.zeros(len(body), dtype=bool)
         for column in columns:
@@ -174,6 +174,9 @@ class _Finder:
 
     def _cut(self, whole: Table, dated: np.ndarray, column: int) -> Iterator[Table]:
         """One table for each run of dates that has a header or a title of its own above it."""
+        if dated.all():
+            yield whole
+            return
         last = int(np.flatnonzero(dated)[-1])
         breaks: dict[int, list[int]] = {}
         skipped = []

@@ -20,7 +20,7 @@ JOINT = "\x1f"
 #: space to `str.strip` and `float`.
 NATIVE = "\x0b"
 
-Rows = NDArray[np.intp]
+Rows = NDArray[np.integer]
 #: For each block with wanted rows: its index, and their offsets in it, or None for all.
 Selection = list[tuple[int, list[int] | None]]
 

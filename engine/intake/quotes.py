@@ -93,7 +93,9 @@ class _Reader:
     def __init__(self, layout: Layout, several_sheets: bool) -> None:
         self.layout, self.table, self.reading = layout, layout.table, layout.reading
         self._several_sheets = several_sheets
-        self._days: dict[int, tuple[Dates, Rows, Dates]] = {}
+        self._days: dict[int, Dates] = {}
+        #: Shared by the instruments of a wide table: its dated rows in order, and their dates.
+        self._rising: dict[int, tuple[Rows, Dates]] = {}
         self._blanks = 0
 
     def quotes(self, group: Group) -> Iterator[Quote]:
@@ -137,13 +139,13 @@ class _Reader:
         values, unread, percent = table.lenient_numbers(column)
         if field in ("dividend", "split") and unread:
             return self._distributions(field, column, values, unread)
-        undated = np.isnat(self._days[date_column][0]) & ~np.isnan(values)
+        undated = np.isnat(self._days[date_column]) & ~np.isnan(values)
         if undated.any():
             raise undated_row(table, int(undated.argmax()), date_column)
         if len(unread) > max(2, _MOST_FAULTS * (len(unread) + np.count_nonzero(~np.isnan(values)))):
             raise table.not_a_number(unread[0], column)
         if unread:
-            self._note_unread(unread, column, members, self._days[date_column][0])
+            self._note_unread(unread, column, members, self._days[date_column])
         if percent and self.reading.role == "prices" and field in ("close", "yield"):
             return [("yield", np.round(values * 100, 12))]
         power = self.layout.headers[column].power if field != "income" else 0
@@ -197,12 +199,14 @@ class _Reader:
 
     def _members(self, group: Group) -> list[_Member]:
         if group.date_column not in self._days:
-            days = read_dates(self.table, group.date_column)
-            order = np.argsort(days, kind="stable")[: np.count_nonzero(~np.isnat(days))]
-            self._days[group.date_column] = days, order, days[order]
-        days, order, rising = self._days[group.date_column]
+            self._days[group.date_column] = read_dates(self.table, group.date_column)
+        days = self._days[group.date_column]
         if group.label is None and self.layout.is_long:
-            return list(self._by_key(days, order))
+            return list(self._by_key(days))
+        if group.date_column not in self._rising:
+            order = _in_order(days)
+            self._rising[group.date_column] = order, days[order]
+        order, rising = self._rising[group.date_column]
         name, stated = group.name, self._first(self.layout.keys.get("currency"))
         if group.label is None:
             id_, name = instrument_of(self.table, self._several_sheets)
@@ -214,14 +218,15 @@ class _Reader:
     def _first(self, column: int | None) -> str:
         return "" if column is None else next(iter(self.table.sample(column)), "")
 
-    def _by_key(self, days: Dates, order: Rows) -> Iterator[_Member]:
+    def _by_key(self, days: Dates) -> Iterator[_Member]:
         keys = {key: self.table.coded(column) for key, column in self.layout.keys.items()}
         main = next(key for key in ("id", "base", "name", "currency") if key in keys)
-        joined = keys[main][0].astype(np.int64)
-        for key in {"quote", "exchange", "currency"} & set(keys) - {main}:
-            joined = joined * len(keys[key][1]) + keys[key][0]
-        order = order[np.argsort(joined[order], kind="stable")]
-        parts = np.split(order, np.flatnonzero(np.diff(joined[order])) + 1)
+        joined = keys[main][0]
+        for key in sorted({"quote", "exchange", "currency"} & set(keys) - {main}):
+            joined = joined.astype(np.int64) * len(keys[key][1]) + keys[key][0]
+        order = np.argsort(joined, kind="stable").astype(np.int32)
+        groups = np.split(order, np.flatnonzero(np.diff(joined[order])) + 1)
+        parts = [rows for rows in (each[_in_order(days[each])] for each in groups) if len(rows)]
         texts = [
             {key: tidy_id(cells[codes[rows[-1]]]) for key, (codes, cells) in keys.items()}
             for rows in parts
@@ -313,6 +318,11 @@ class _Reader:
 
 
 CONFLICT_REMEDY = msg("Correct the file, or on the Data page accept this or enter the right price.")
+
+
+def _in_order(days: Dates) -> Rows:
+    """The rows that have a date, oldest first, and within a day as they stand."""
+    return np.argsort(days, kind="stable")[: np.count_nonzero(~np.isnat(days))]
 
 
 def _with_lost_zeros(quotes: list[Quote], reading: Reading) -> list[Quote]:

@@ -10,8 +10,8 @@ from engine.i18n import _, msg
 from engine.models.registry import model_title
 from engine.result import RunResult
 from engine.risk import RiskFigure
-from reports.content.blocks import Cell, Column, Kind, Missing
-from reports.content.formats import SYMBOLS, level_text
+from reports.content.blocks import Cell, Column, Kind, Missing, Status
+from reports.content.formats import cell_text, level_text
 from reports.excel.cells import aligned, font, number_format, put, put_text
 from reports.excel.sheet import Sheet
 from reports.palette import LIGHT
@@ -93,7 +93,10 @@ class _Checks:
         worked = sheet.cell(row, 5, f"={formula}")
         worked.number_format = sheet.cell(row, 4).number_format = number_format(kind, _digits(kind))
         if not isinstance(cells[3], Missing):
-            same, other = f"{SYMBOLS['good']} {_('Agrees')}", f"{SYMBOLS['bad']} {_('Differs')}"
+            same, other = (
+                cell_text(Status("good", _("Agrees"))),
+                cell_text(Status("bad", _("Differs"))),
+            )
             room = f"{_MONEY_AGREEMENT}*MAX(1,ABS(D{row}))" if kind == "money" else _AGREEMENT
             close = f"ABS(E{row}-D{row})<={room}"
             sheet.cell(row, 6, f'=IF({close},"{same}","{other}")')
@@ -101,7 +104,7 @@ class _Checks:
     @staticmethod
     def _titles(kind: Kind) -> list[Column]:
         return [
-            Column(_("Figure")),
+            Column(_("What is checked")),
             Column(_("Confidence"), "percent"),
             Column(_("Days"), "integer"),
             Column(_("In the report"), kind),

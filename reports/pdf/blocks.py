@@ -21,7 +21,8 @@ from reports.content.blocks import (
 from reports.content.formats import SYMBOLS, cell_text
 from reports.palette import LIGHT
 from reports.pdf.tables import caption, padded, table_flowables
-from reports.pdf.text import paragraph, width
+from reports.pdf.paragraphs import paragraph
+from reports.pdf.text import width
 
 _DPI = 190
 _CHART_HEIGHT = 168
@@ -41,7 +42,7 @@ def flowables(block: Block, room: float, chart_height: float = _CHART_HEIGHT) ->
     """The block, `room` points wide, with the space that follows it."""
     if isinstance(block, Heading):
         title = paragraph(block.text, 11, LIGHT.accent, bold=True)
-        title.style.spaceBefore, title.style.spaceAfter = 4, 5
+        title.spaceBefore, title.spaceAfter = 4, 5
         return [title]
     if isinstance(block, Paragraph):
         return [paragraph(block.text, 8.8), Spacer(0, 7)]

@@ -18,7 +18,7 @@ from reports.palette import LIGHT
 from reports.pdf.blocks import Picture, flowables
 from reports.pdf.pages import FIRST_HEIGHT, ROOM, Bookmark, Box, Document, signature_boxes
 from reports.pdf.tables import padded
-from reports.pdf.text import paragraph
+from reports.pdf.paragraphs import paragraph
 
 __all__ = ["Box", "PdfFile", "write_pdf"]
 

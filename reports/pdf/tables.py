@@ -1,6 +1,5 @@
 """Tables in the PDF. A figure is never broken or cut: a wide table goes on in a second part."""
 
-import re
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Any
@@ -12,7 +11,8 @@ from engine.i18n import _
 from reports.content.blocks import Cell, Column, Status, Table
 from reports.content.formats import NUMERIC, Footnotes, settled_columns
 from reports.palette import LIGHT
-from reports.pdf.text import base_font, paragraph, width
+from reports.pdf.paragraphs import paragraph, words
+from reports.pdf.text import base_font, width
 
 _SIZES = (7.8, 7.2, 6.6)
 _PADDING = 4
@@ -22,7 +22,6 @@ _APART = 0.9
 _WRAPS_AT = 13
 #: A table of up to this many rows is never split between pages.
 _SHORT = 7
-_WORD = re.compile("[^\\s\u2e80-\u9fff\uff00-\uffef]+|\\S{1,3}")
 
 
 @dataclass(frozen=True)
@@ -66,7 +65,7 @@ def table_flowables(table: Table, room: float) -> list[Flowable]:
 def caption(title: str) -> Flowable:
     """The title of a table or a chart."""
     text = paragraph(title, 9.5, bold=True)
-    text.style.spaceBefore = 4
+    text.spaceBefore = 4
     return text
 
 
@@ -85,7 +84,7 @@ def _lane(column: Column, cells: Sequence[Cell], texts: Sequence[str], has_total
     widest = max(widths, default=0.0)
     fixed = [w for w, cell in zip(widths, cells, strict=True) if not isinstance(cell, str | Status)]
     title = width(column.title, 1, bold=True)
-    word = max((width(w, 1, bold=True) for w in _WORD.findall(column.title)), default=0.0)
+    word = max((width(w.rstrip(), 1, bold=True) for w in words(column.title)), default=0.0)
     least = max(*fixed, min(widest, _WRAPS_AT * 0.62), min(word, _WRAPS_AT), title / 2.6)
     return _Lane(column, cells, texts, least, max(least, widest, min(title, 14)))
 

@@ -1,4 +1,4 @@
-"""Text in the PDF: embedded fonts, chosen for each character, and never read as markup."""
+"""Text in the PDF: embedded fonts, chosen for each character."""
 
 import threading
 import unicodedata
@@ -6,17 +6,12 @@ from functools import cache
 from itertools import groupby
 from pathlib import Path
 from typing import Literal
-from xml.sax.saxutils import escape
 
-from reportlab.lib.enums import TA_LEFT, TA_RIGHT
-from reportlab.lib.styles import ParagraphStyle
 from reportlab.pdfbase import pdfmetrics
 from reportlab.pdfbase.ttfonts import TTFError, TTFont
 from reportlab.pdfgen.canvas import Canvas
-from reportlab.platypus import Paragraph
 
 from reports.fonts import chinese_font, chinese_font_missing, is_chinese, latin_font
-from reports.palette import LIGHT
 
 Side = Literal["left", "right"]
 _registering = threading.Lock()
@@ -100,24 +95,3 @@ def draw_line(
         pen.setFont(font, size)
         pen.textOut(piece)
     canvas.drawText(pen)
-
-
-def paragraph(
-    text: str, size: float = 9, colour: str = LIGHT.ink, bold: bool = False, side: Side = "left"
-) -> Paragraph:
-    """Plain text that wraps, and keeps its own line breaks."""
-    style = ParagraphStyle(
-        "text",
-        fontName=base_font(bold),
-        bulletFontName=base_font(bold),
-        fontSize=size,
-        leading=size * 1.36,
-        textColor=colour,
-        alignment=TA_RIGHT if side == "right" else TA_LEFT,
-        wordWrap="CJK" if any(map(is_chinese, text)) else None,
-    )
-    lines = (
-        "".join(f'<font name="{font}">{escape(piece)}</font>' for font, piece in runs(line, bold))
-        for line in text.splitlines()
-    )
-    return Paragraph("<br/>".join(lines), style)

@@ -59,6 +59,8 @@ def explanation(audit: Audit) -> str:
         return _("The report's files are unchanged, but the workspace's log does not match them.")
     if audit.verdict == "altered":
         return _("Do not rely on this report. Get a true copy from whoever sent it.")
+    if audit.recomputation is not None and audit.recomputation.outcome == "differs":
+        return _("Do not rely on the figures until the differences below are explained.")
     if audit.verdict == "unsigned":
         return _("This is a draft. Nobody has signed it, so nothing shows who made or changed it.")
     if audit.verdict == "incomplete":
@@ -228,7 +230,9 @@ def method_paragraphs(recomputation: "Recomputation") -> list[Paragraph]:
 def _differences_table(title: str, differences: list[comparison.Difference]) -> Table:
     columns = (
         Column(_("Where")),
-        Column(_("Figure"), help=_("Its place in results.json, in the PDF or in the workbook.")),
+        Column(
+            _("Exact place"), help=_("Its place in results.json, in the PDF or in the workbook.")
+        ),
         Column(_("In the report")),
         Column(_("Recomputed")),
     )
@@ -373,4 +377,6 @@ def terminal_blocks(audit: Audit) -> list[Block]:
                 blocks += [Paragraph(f"    SHA-256 {digest}")] if digest else []
         else:
             blocks.append(block)
+    if audit.verdict == "untrusted":
+        blocks.append(Paragraph(_("To trust a certificate, name its file with --trust.")))
     return blocks

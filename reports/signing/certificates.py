@@ -3,6 +3,7 @@
 import datetime as dt
 import hashlib
 import unicodedata
+from collections.abc import Iterable
 from typing import TypeVar
 
 from cryptography import x509
@@ -16,6 +17,18 @@ from engine.i18n import Message, msg
 _Extension = TypeVar("_Extension", bound=x509.ExtensionType)
 _CURVES = (ec.SECP256R1, ec.SECP384R1, ec.SECP521R1)
 _LEAST_RSA_BITS = 2048
+_MALFORMED = (ValueError, TypeError, x509.DuplicateExtension, x509.UnsupportedGeneralNameType)
+
+
+def load(data: bytes) -> x509.Certificate:
+    """From DER. Raises `ValueError` now for a fault that cryptography would find only later."""
+    try:
+        certificate = x509.load_der_x509_certificate(data)
+        _dates = certificate.not_valid_before_utc, certificate.not_valid_after_utc
+        _names = common_name(certificate.subject), common_name(certificate.issuer)
+    except (x509.InvalidVersion, TypeError, KeyError) as error:
+        raise ValueError("not a certificate") from error
+    return certificate
 
 
 def der(certificate: x509.Certificate) -> bytes:
@@ -29,6 +42,12 @@ def pem(certificate: x509.Certificate) -> bytes:
 def fingerprint(certificate: x509.Certificate) -> str:
     """The SHA-256 of the certificate, as 64 hexadecimal digits."""
     return hashlib.sha256(der(certificate)).hexdigest()
+
+
+def joint_fingerprint(certificates: Iterable[x509.Certificate]) -> str:
+    """One SHA-256 for a set of certificates, in whatever order they come."""
+    each = sorted({fingerprint(certificate) for certificate in certificates})
+    return hashlib.sha256("".join(each).encode("ascii")).hexdigest()
 
 
 def spaced(digest: str) -> str:
@@ -58,7 +77,7 @@ def printable(text: str) -> str:
 def extension(certificate: x509.Certificate, kind: type[_Extension]) -> _Extension | None:
     try:
         return certificate.extensions.get_extension_for_class(kind).value
-    except x509.ExtensionNotFound:
+    except (x509.ExtensionNotFound, *_MALFORMED):
         return None
 
 
@@ -88,6 +107,10 @@ def unfit_to_sign(certificate: x509.Certificate) -> Message | None:
     known_curve = isinstance(key, ec.EllipticCurvePublicKey) and isinstance(key.curve, _CURVES)
     if not (strong_rsa or known_curve):
         return msg("The key is neither RSA of 2,048 bits or more, nor ECDSA on P-256, 384 or 521.")
+    try:
+        len(certificate.extensions)
+    except _MALFORMED:
+        return msg("The certificate does not follow the standard, so its purposes cannot be read.")
     usage = extension(certificate, x509.KeyUsage)
     if usage is not None and not (usage.digital_signature or usage.content_commitment):
         return msg("The certificate was not issued for signing documents.")

@@ -24,7 +24,8 @@ PrivateKey = rsa.RSAPrivateKey | ec.EllipticCurvePrivateKey
 
 YEARS = 5
 _RSA_BITS = 3072
-_PASSWORD_ROUNDS = 200_000
+#: The window stands still while a password is tried, so this cannot be much higher.
+_PASSWORD_ROUNDS = 100_000
 _LONGEST_NAME = 64
 LARGEST_KEY_FILE = 2**20
 

@@ -35,7 +35,7 @@ def _read(path: Path | None) -> bytes | None:
 
 
 def locate(path: Path) -> ReportPaths:
-    """The files beside `path` that share its name. `results.json` belongs to `report.pdf`.
+    """The files beside `path` that share its name, or that have the usual names beside one PDF.
 
     A folder stands for its `report.pdf` and `report.xlsx`, or else for the one report in it.
     """
@@ -61,10 +61,10 @@ def _named(path: Path) -> ReportPaths:
         return next((p for p in options if p.suffix.lower() == suffix and p.is_file()), None)
 
     pdf, xlsx, results = sibling(".pdf"), sibling(".xlsx"), sibling(".json")
-    standard = path.with_name(RESULTS_NAME)
-    alone = pdf is not None and len(_reports_in(path.parent)) == 1
-    if results is None and standard.is_file() and (path.stem == Path(PDF_NAME).stem or alone):
-        results = standard
+    if path.stem == Path(PDF_NAME).stem or (pdf and len(_reports_in(path.parent)) == 1):
+        usual = (path.with_name(name) for name in (XLSX_NAME, RESULTS_NAME))
+        usual_xlsx, usual_results = (each if each.is_file() else None for each in usual)
+        xlsx, results = xlsx or usual_xlsx, usual_results or results
     if pdf is None and xlsx is None:
         raise refusal(
             "report-missing",

@@ -128,7 +128,7 @@ def read_seals(package: Package) -> tuple[Seal, ...]:
         for root in map(parse, parts):
             seals.append(_seal(root))
             _compare(_by_uri(_one(_by_id(root, "idPackageObject"), "ds:Manifest")), expected)
-    except (ValueError, KeyError, etree.LxmlError, UnsupportedAlgorithm, x509.InvalidVersion):
+    except (ValueError, KeyError, etree.LxmlError, UnsupportedAlgorithm):
         message = msg("A signature in the workbook was changed, or was not made by Tailmark.")
         raise Altered("workbook-signature-altered", message) from None
     return tuple(seals)
@@ -139,7 +139,7 @@ def _seal(root: etree._Element) -> Seal:
     if _by_uri(info) != _entries(_references(root)) or len(root) != 3 + len(_SIGNED_IDS):
         raise ValueError("the signed objects were changed")
     carried = root.findall("ds:KeyInfo/ds:X509Data/ds:X509Certificate", _NS)
-    certificate, *chain = (x509.load_der_x509_certificate(_bytes(each)) for each in carried)
+    certificate, *chain = (certificates.load(_bytes(each)) for each in carried)
     properties = _one(_by_id(root, "idSignedProperties"), "xd:SignedSignatureProperties")
     signature = _bytes(value)
     if size := _curve_bytes(certificate):

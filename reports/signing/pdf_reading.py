@@ -7,7 +7,6 @@ import zlib
 from dataclasses import dataclass
 
 from asn1crypto import cms
-from cryptography import x509
 from pyhanko.pdf_utils import generic
 from pyhanko.pdf_utils.reader import PdfFileReader
 from pyhanko.sign import diff_analysis, fields
@@ -15,7 +14,7 @@ from pyhanko.sign.validation import EmbeddedPdfSignature, SignatureCoverageLevel
 
 from engine.findings import InputError
 from engine.i18n import msg
-from reports.signing import timestamps
+from reports.signing import certificates, timestamps
 from reports.signing.evidence import LIMITS, MANIFEST, Evidence, read_manifest, sha256
 from reports.signing.roles import ROLES, in_order
 from reports.signing.seal import Altered, Seal, Stamp
@@ -128,9 +127,12 @@ def _envelope_is_plain(signature: EmbeddedPdfSignature) -> bool:
 
 def _seal(signature: EmbeddedPdfSignature) -> Seal:
     certificate, *chain = (
-        x509.load_der_x509_certificate(each.dump())
+        certificates.load(each.dump())
         for each in (signature.signer_cert, *signature.other_embedded_certs)
     )
+    carried = certificates.joint_fingerprint((certificate, *chain))
+    if not signature.sig_object["/Prop_Build"]["/App"]["/REx"].endswith(carried):
+        raise _changed()
     claimed = signature.self_reported_timestamp
     if claimed is None or claimed.tzinfo is None:
         raise ValueError("no signing time")

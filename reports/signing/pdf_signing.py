@@ -10,9 +10,11 @@ from pyhanko.pdf_utils.incremental_writer import IncrementalPdfFileWriter
 from pyhanko.pdf_utils.reader import PdfFileReader
 from pyhanko.pdf_utils.writer import copy_into_new_writer
 from pyhanko.sign import fields, signers
+from pyhanko.sign.signers.pdf_byterange import BuildProps
 from pyhanko.sign.timestamps import TimeStamper
 from pyhanko_certvalidator.registry import SimpleCertificateStore
 
+from engine import __version__
 from engine.settings import SigningRole
 from reports.signing import certificates, timestamps
 from reports.signing.appearance import signature_style
@@ -50,11 +52,14 @@ def sign_pdf(pdf: bytes, signer: Signer, role: SigningRole, purpose: str) -> byt
     """Fill the role's field in a new revision. After the preparer, only signing is allowed."""
     stream = io.BytesIO(pdf)
     writer = IncrementalPdfFileWriter(stream)
+    # CMS leaves the authorities' certificates unsigned, so their digest goes where it is signed.
+    carried = certificates.joint_fingerprint((signer.certificate, *signer.chain))
     metadata = signers.PdfSignatureMetadata(
         field_name=role,
         md_algorithm="sha256",
         name=signer.name,
         reason=purpose,
+        app_build_props=BuildProps("Tailmark", f"{__version__} {carried}"),
         subfilter=fields.SigSeedSubFilter.PADES,
         certify=role == "preparer",
         docmdp_permissions=fields.MDPPerm.FILL_FORMS,

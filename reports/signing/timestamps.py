@@ -7,12 +7,12 @@ from contextlib import closing
 from urllib.parse import SplitResult, urlsplit
 
 from asn1crypto import cms, tsp
-from cryptography import x509
 from pyhanko.sign.general import extract_signer_info
 from pyhanko.sign.validation import generic_cms
 
 from engine.findings import InputError, refusal
 from engine.i18n import msg
+from reports.signing import certificates
 from reports.signing.seal import Altered, Stamp
 
 #: The largest token that a signature has room for, in bytes.
@@ -103,6 +103,6 @@ def _intact_stamp(token: cms.ContentInfo) -> Stamp:
     if not all(generic_cms.validate_sig_integrity(signer, found.signer_cert, "tst_info", digest)):
         raise ValueError("the timestamp's signature does not match")
     certificate, *chain = (
-        x509.load_der_x509_certificate(c.dump()) for c in (found.signer_cert, *found.other_certs)
+        certificates.load(c.dump()) for c in (found.signer_cert, *found.other_certs)
     )
     return Stamp(statement.parsed["gen_time"].native, certificate, tuple(chain))

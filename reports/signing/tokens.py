@@ -110,7 +110,7 @@ def _keys_on(token: Any, library: Path) -> list[TokenKey]:
     with token.open() as session:
         for item in list(session.get_objects({Attribute.CLASS: ObjectClass.CERTIFICATE})):
             try:
-                certificate = x509.load_der_x509_certificate(item[Attribute.VALUE])
+                certificate = certificates.load(item[Attribute.VALUE])
             except ValueError:
                 continue
             held.append((item[Attribute.LABEL], item[Attribute.ID], certificate))

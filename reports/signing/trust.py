@@ -12,6 +12,7 @@ from dataclasses import dataclass, field
 from typing import Literal
 
 from cryptography import x509
+from cryptography.exceptions import UnsupportedAlgorithm
 from cryptography.x509.oid import ExtendedKeyUsageOID
 
 from engine.i18n import Message, msg
@@ -207,7 +208,7 @@ def _check_revocation(
 def _issued(listed: x509.CertificateRevocationList, issuer: x509.Certificate) -> bool:
     try:
         return listed.is_signature_valid(issuer.public_key())  # type: ignore[arg-type]
-    except (TypeError, ValueError):
+    except (TypeError, ValueError, UnsupportedAlgorithm):
         return False
 
 

@@ -86,6 +86,7 @@ def test_returns_are_taken_as_they_stand_without_dates(tmp_path):
     samples, findings = load(path, input="returns")
     assert (samples["AAA"].returns.tolist(), samples["AAA"].dates) == ([0.5, -1.25, 2.0], None)
     assert findings["returns-blank"].instrument == "AAA"
+    assert "--input returns" in refusal_of(path)
     assert "no dates" in refusal_of(path, input="returns", end=dt.date(2020, 1, 1))
 
 

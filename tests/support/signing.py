@@ -203,6 +203,16 @@ def signed():
     return export(key())
 
 
+def lower_var(result, share=0.999):
+    lowered = result.risk[0].replace(var=result.risk[0].var * share)
+    return result.replace(risk=(lowered, *result.risk[1:]))
+
+
+@cache
+def falsified():
+    return export(key(), lower_var)
+
+
 @cache
 def in_turn(count=3):
     """A report that requires all three roles, signed by the first `count` of them."""

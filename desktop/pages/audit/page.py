@@ -1,9 +1,11 @@
 """The Audit page: verify a report, recompute it, and countersign it."""
 
+from collections.abc import Callable
 from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from PySide6.QtGui import QShowEvent
 from PySide6.QtWidgets import QPushButton, QTabWidget, QWidget
 
 from desktop.pages.audit.auditor import Auditor, Case
@@ -17,7 +19,7 @@ from desktop.widgets.blocks_view import BlocksView
 from desktop.workspace.database import SUFFIX
 from engine.i18n import _
 from engine.settings import SigningRole
-from reports.content.blocks import Block, Status
+from reports.content.blocks import Block
 from reports.content.formats import cell_text
 
 if TYPE_CHECKING:
@@ -44,15 +46,14 @@ class AuditPage(Page):
         self.tabs.addTab(self.log, _("Log"))
         self.tabs.addTab(scrolled(self.trust), _("Trusted certificates"))
         self.body.addWidget(self.tabs, 1)
-        self._trust_is_loaded = False
         self.auditor.changed.connect(self._show_case)
         self.trust.changed.connect(self.auditor.judge_again)
         session.tasks.busy_changed.connect(self._enable)
         self._show_case()
 
     def _build_actions(self) -> QWidget:
-        def action(text: str, act: object, help: str) -> QPushButton:
-            made = button(text, act)  # type: ignore[arg-type]
+        def action(text: str, act: Callable[[], object], help: str) -> QPushButton:
+            made = button(text, act)
             made.setToolTip(tooltip(help))
             return made
 
@@ -88,8 +89,11 @@ class AuditPage(Page):
 
     def refresh(self) -> None:
         self._enable()
-        if not self._trust_is_loaded:
-            self._trust_is_loaded = True
+
+    def showEvent(self, event: QShowEvent) -> None:
+        """A key that was made on another page may have been trusted there."""
+        super().showEvent(event)
+        if not event.spontaneous():
             self.trust.load()
 
     def choose_report(self) -> None:
@@ -117,8 +121,8 @@ class AuditPage(Page):
 
     def _choose_workspace(self) -> None:
         own, audit, result = self.session.workspace_path, self.audit, self.session.result
-        label = audit and audit.verification.label
-        is_own = label and result and label.run_id == result.run_id and self.session.files
+        named = audit and audit.verification.label
+        is_own = named and result and named.run_id == result.run_id and self.session.files
         if own is not None and is_own and audit is not None and audit.log is None:
             self.auditor.check_log(own)
             return
@@ -134,9 +138,13 @@ class AuditPage(Page):
             self.auditor.save_record(path, lambda: set_notice(self._problem, "neutral", saved))
 
     def _sign(self, role: SigningRole) -> None:
-        paths = self.audit and self.audit.verification.paths
-        if paths:
-            countersign_report(self, self.session, paths.leading, role)
+        audit = self.audit
+        if audit is None or audit.verification.paths is None:
+            return
+        differs = audit.recomputation is not None and audit.recomputation.outcome == "differs"
+        question = _("The figures did not recompute. Sign the report all the same?")
+        if not differs or dialogs.confirm(self, question, _("Sign")):
+            countersign_report(self, self.session, audit.verification.paths.leading, role)
 
     def _show_case(self) -> None:
         case, error = self.auditor.case, self.auditor.error
@@ -170,7 +178,7 @@ class AuditPage(Page):
         from reports.signing import account
 
         audit, found = case.audit, case.audit.verification
-        status: Status = account.headline(audit)
+        status = account.headline(audit)
         self._set_verdict(cell_text(status), status.level)
         self._why.setText(account.explanation(audit))
         place = str(found.paths.leading) if found.paths else _("The copy in the workspace")

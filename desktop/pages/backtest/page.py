@@ -74,7 +74,7 @@ class BacktestPage(Page):
         tabs = QTabWidget()
         for widget, title in (
             (self.overview, _("Overview")),
-            (self.exceptions, _("Exceptions")),
+            (self.exceptions, _("Exception list")),
             (self.count, _("Rolling count")),
             (self.tests, _("Tests")),
             (self.league, _("League table")),

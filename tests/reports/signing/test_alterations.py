@@ -11,7 +11,7 @@ from pyhanko.pdf_utils.incremental_writer import IncrementalPdfFileWriter
 from pyhanko.sign import fields
 
 from engine.findings import InputError
-from reports.signing import office
+from reports.signing import certificates, office
 from reports.signing.package import Package
 from reports.signing.pdf_reading import read_pdf
 from reports.signing.pdf_signing import sign_pdf
@@ -20,6 +20,7 @@ from reports.signing.verification import verify_files
 from tests.support.signing import (
     change_a_cell,
     check,
+    company,
     draft,
     export,
     in_turn,
@@ -115,6 +116,12 @@ def forced(files, signer, role):
     return seal(files, read_pdf(files.pdf).evidence.manifest, signer, role)
 
 
+def change_carried_root(data):
+    root = certificates.der(company()[0].certificate).hex().upper().encode()
+    place = data.rindex(root) + len(root) - 1
+    return data[:place] + (b"1" if data[place : place + 1] == b"0" else b"0") + data[place + 1 :]
+
+
 def workbook_resigned():
     """A trusted signer changes a cell, and signs the workbook afresh."""
 
@@ -142,6 +149,7 @@ ALTERATIONS = {
         "altered",
     ),
     "an update that hides the signatures": (pdf(lambda d: updated(d, hide_signatures)), "altered"),
+    "a changed byte in the carried root": (pdf(change_carried_root), "altered"),
     "a trailing newline": (pdf(lambda data: data + b"\n"), "altered"),
     "trailing bytes": (pdf(lambda data: data + b"% more\n"), "altered"),
     "leading bytes": (pdf(lambda data: b"\n" + data), "altered"),

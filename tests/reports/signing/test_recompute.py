@@ -23,19 +23,16 @@ from tests.support.signing import (
     check,
     draft,
     export,
+    falsified,
     in_turn,
     jittered,
     key,
+    lower_var,
     signed,
     small_inputs,
     small_run,
     trusting,
 )
-
-
-def lower_var(result, share=0.999):
-    lowered = result.risk[0].replace(var=result.risk[0].var * share)
-    return result.replace(risk=(lowered, *result.risk[1:]))
 
 
 def places(found):
@@ -53,7 +50,7 @@ def test_a_draft_can_be_recomputed():
 
 
 def test_results_falsified_before_signing_are_signed_and_found_out():
-    found = check(export(key(), lower_var))
+    found = check(falsified())
     audit = Audit(found, recompute(found))
     assert (audit.verdict, audit.recomputed, audit.passed) == ("valid", False, False)
     assert headline(audit).level == "bad"
@@ -109,7 +106,7 @@ def test_confidential_inputs_stay_out_and_their_digests_stay_in():
 
 
 def test_another_engine_version_is_named_as_a_possible_cause(monkeypatch):
-    honest, false = check(signed()), check(export(key(), lower_var))
+    honest, false = check(signed()), check(falsified())
     monkeypatch.setattr(engine, "__version__", "99.0")
     monkeypatch.setattr("engine.run.__version__", "99.0")
     again = recompute(honest)
