@@ -139,9 +139,8 @@ def calibrate(
     read: ReadFlag = None,
     as_json: JsonFlag = False,
 ) -> None:
-    from engine.intake.load import read_all_prices
-
     from engine.intake.files import open_files
+    from engine.intake.load import read_all_prices
     from engine.strategy.assessment import Period, load_assessment
     from engine.strategy.peers import with_prices
     from engine.strategy.trail import Steps

@@ -5,12 +5,12 @@ from dataclasses import dataclass, field
 from sqlite3 import Connection
 from typing import Any, TypeVar
 
-from engine.intake.files import InputFile
 from pydantic import ValidationError
 
 from desktop.workspace import blobs
 from desktop.workspace.database import Damaged
 from engine.i18n import TRANSLATABLE
+from engine.intake.files import InputFile
 from engine.portfolio.previous import PreviousRun
 from engine.settings import Settings
 from engine.strategy.assessment import Assessment

@@ -158,7 +158,9 @@ def _qualified(header: Header, notes: Sequence[str], role: str) -> Header:
         field = "close"
     elif field == "close" and says("adjusted"):
         field = "adjusted"
-    elif field in (*_AMOUNTS, "quantity", "price", "close", "weight", "notional", "nav") and says("other"):
+    elif field in (*_AMOUNTS, "quantity", "price", "close", "weight", "notional", "nav") and says(
+        "other"
+    ):
         field = "ignore"
     elif field in _AMOUNTS and header.percent:
         field = "weight"

@@ -20,8 +20,8 @@ from reports.content.blocks import (
 )
 from reports.content.formats import SYMBOLS, cell_text
 from reports.palette import LIGHT
-from reports.pdf.tables import caption, padded, table_flowables
 from reports.pdf.paragraphs import paragraph
+from reports.pdf.tables import caption, padded, table_flowables
 from reports.pdf.text import width
 
 _DPI = 190

@@ -17,8 +17,8 @@ from reports.content.report import Report, report_of
 from reports.palette import LIGHT
 from reports.pdf.blocks import Picture, flowables
 from reports.pdf.pages import FIRST_HEIGHT, ROOM, Bookmark, Box, Document, signature_boxes
-from reports.pdf.tables import padded
 from reports.pdf.paragraphs import paragraph
+from reports.pdf.tables import padded
 
 __all__ = ["Box", "PdfFile", "write_pdf"]
 

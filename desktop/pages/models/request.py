@@ -144,9 +144,8 @@ def _of_session(
     request: Request, choice: SeriesChoice, progress: Progress
 ) -> tuple[list[Sample], _Samples]:
     """The portfolio, and the instruments, with the Data page's decisions applied."""
-    from engine.quality.prepare import prepare
-
     from engine.portfolio.valuation import build_book
+    from engine.quality.prepare import prepare
 
     assert request.inputs is not None
     portfolio, prices = [], request.inputs.prices
