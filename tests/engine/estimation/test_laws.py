@@ -20,7 +20,7 @@ SMOOTH = [
 ]
 
 
-@pytest.mark.parametrize("law", SMOOTH, ids=repr)
+@pytest.mark.parametrize("law", SMOOTH, ids=lambda law: type(law).__name__)
 class TestSmoothLaw:
     def test_the_cdf_undoes_the_quantile(self, law):
         levels = np.array([3e-6, 0.001, 0.01, 0.3, 0.5, 0.9, 0.9999])

@@ -63,7 +63,11 @@ def test_the_midas_gradient(driver):
     assert_gradient(next(iter(problem.starts())), problem.data)
 
 
-@pytest.mark.parametrize("spec", [Garch(STUDENT), Gjr(), Egarch(), Aparch(), Aparch(PET)], ids=repr)
+@pytest.mark.parametrize(
+    "spec",
+    [Garch(STUDENT), Gjr(), Egarch(), Aparch(), Aparch(PET)],
+    ids=lambda spec: "-".join(spec.names),
+)
 def test_the_likelihood_is_that_of_the_plain_recursion(spec):
     x, data = trial(spec)
     named, errors = spec.named(x, 1.0), RETURNS - 0.05

@@ -20,7 +20,11 @@ def best(spec, returns):
     return search(problem).best, problem.data
 
 
-@pytest.mark.parametrize("spec", [Garch(STUDENT), Garch(p=2, q=2), Gjr(), Aparch()], ids=repr)
+@pytest.mark.parametrize(
+    "spec",
+    [Garch(STUDENT), Garch(p=2, q=2), Gjr(), Aparch()],
+    ids=lambda spec: "-".join(spec.names),
+)
 @pytest.mark.parametrize("returns", [market(1000), TRENDING], ids=["inside", "on the cap"])
 def test_scipy_finds_nothing_higher(spec, returns):
     (point, data), region = best(spec, returns), spec.region
