@@ -21,7 +21,8 @@ from engine.intake.identifiers import code_of, exchange_of
 from engine.intake.kinds import kind_in, kind_of
 from engine.intake.ledger import sort_ledger
 from engine.intake.lines import Line, add_groups, lines_of
-from engine.intake.listing import Listing, find_listings
+from engine.intake.listing import Listing
+from engine.intake.position_tables import find_listings
 from engine.intake.reading import Reading, listed
 from engine.intake.records import no_rows
 from engine.intake.sorting import Sorted, Sorter
