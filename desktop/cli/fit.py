@@ -11,8 +11,8 @@ from desktop.cli import flags, modelling
 from desktop.cli.common import JsonFlag, print_blocks, print_findings, print_json, progress_bar
 from desktop.cli.modelling import Input, build_models, with_macro
 from desktop.cli.reading import ReadFlag
-from engine.findings import refusal
-from engine.i18n import _, msg
+from engine.findings import Finding, refusal
+from engine.i18n import Message, _, msg
 
 
 class Fill(StrEnum):
@@ -86,7 +86,14 @@ def fit(
         print_json({"fits": [one.flat() for one in examined], "findings": findings})
     else:
         print_blocks(models_bench.blocks(examined))
-        print_findings((*findings, *(f for one in examined for f in one.findings)))
+        print_findings(map(_named, models_bench.all_findings(examined, findings)))
+
+
+def _named(finding: Finding) -> Finding:
+    """A fit's own findings have no place in a file, so a terminal line must name their series."""
+    if finding.model is None:
+        return finding
+    return finding.replace(message=Message.verbatim(f"{finding.instrument}: {finding.message}"))
 
 
 def _levels(

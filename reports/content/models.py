@@ -15,12 +15,8 @@ from reports.content.formats import level_text
 def section(result: RunResult) -> Section | None:
     if not result.fits:
         return None
-    units = _(
-        "Each model is fitted to what today's portfolio would have made on past days, in percent "
-        "of its gross exposure."
-    )
     blocks: list[Block | None] = [
-        Paragraph(units),
+        Paragraph(portfolio_units()),
         *_unconverged(result.fits),
         _fit_table(result.fits),
         _estimates_table(result.fits),
@@ -28,6 +24,13 @@ def section(result: RunResult) -> Section | None:
         _split_table(result),
     ]
     return Section(_("Model estimates"), [block for block in blocks if block is not None])
+
+
+def portfolio_units() -> str:
+    return _(
+        "Each model is fitted to what today's portfolio would have made on past days, in percent "
+        "of its gross exposure."
+    )
 
 
 def _title(fit: Estimates) -> str:

@@ -1,12 +1,12 @@
 """The bench's tables: one series in full, or several side by side."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 
 from engine.backtest.results import Outcome
-from engine.findings import Finding
+from engine.findings import Finding, by_severity
 from engine.i18n import _
 from engine.models.base import Estimates
-from engine.models.bench.results import Coverage, Examination, NextFigure
+from engine.models.bench.results import Examination, NextFigure
 from engine.models.registry import model_title
 from reports.content import models_terms as terms
 from reports.content.blocks import (
@@ -26,6 +26,7 @@ from reports.content.blocks import (
 )
 from reports.content.findings import findings_table
 from reports.content.formats import days_text, level_text
+from reports.content.models_comparison import comparison_parts, comparison_table
 
 
 def blocks(examined: Sequence[Examination]) -> list[Block]:
@@ -34,22 +35,33 @@ def blocks(examined: Sequence[Examination]) -> list[Block]:
         (one,) = examined
         return [Heading(title_of(one)), *estimate_blocks(one), *diagnostic_blocks(one)]
     heading = Heading(str(model_title(examined[0].model)))
-    return [heading, *comparison_parts(examined), coverage_table(examined)]
+    return [
+        heading,
+        *comparison_parts(examined),
+        forecast_table(examined),
+        coverage_table(examined),
+    ]
 
 
-def sections(examined: Sequence[Examination], findings: Iterable[Finding] = ()) -> list[Section]:
+def sections(examined: Sequence[Examination], findings: Sequence[Finding] = ()) -> list[Section]:
     """Everything, as the sheets of a workbook."""
-    noted = [*findings, *(finding for one in examined for finding in one.findings)]
+    noted = all_findings(examined, findings)
     orders = [orders_table(examined)] if any(one.orders for one in examined) else []
     heading = Heading(str(model_title(examined[0].model)))
     return [
-        Section(_("Comparison"), [heading, comparison_table(examined)]),
+        Section(_("Comparison"), [heading, comparison_table(examined, findings)]),
         Section(_("Estimates"), [estimates_table(examined), *orders]),
         Section(_("Forecasts"), [forecast_table(examined)]),
         Section(_("Exceptions"), [coverage_table(examined)]),
         Section(_("Diagnostics"), [statistics_table(examined), diagnostics_table(examined)]),
         *([Section(_("Findings"), [findings_table(noted)])] if noted else []),
     ]
+
+
+def all_findings(
+    examined: Sequence[Examination], of_reading: Sequence[Finding]
+) -> tuple[Finding, ...]:
+    return by_severity([*of_reading, *(finding for one in examined for finding in one.findings)])
 
 
 def title_of(one: Examination) -> str:
@@ -80,12 +92,14 @@ def headline(one: Examination) -> Tiles | Notice:
     )
     var = Missing(str(figure.reason)) if figure.var is None else Amount(figure.var / 100, "percent")
     es = "" if figure.es is None else _("ES {share:.2f}%", share=figure.es)
+    if one.last_date is not None and any(c.span == "test" for c in one.coverage):
+        es = " · ".join(filter(None, (es, _("as of {date}", date=one.last_date))))
     tiles = [Tile(label, var, es, _("The forecast after the estimation span, in percent."))]
     if spans := [c for c in one.coverage if c.confidence == figure.confidence]:
         c = spans[-1]
-        count = _("{count:,} exceptions in {days:,} days", count=c.exceptions, days=c.observations)
+        count = _("Exceeded on {count:,} of {days:,}", count=c.exceptions, days=c.observations)
         about = _("In sample the model has seen the days; out of sample it has not.")
-        label = _("{span}: failure rate", span=_span_name(c))
+        label = _("{span}: failure rate", span=terms.span_name(c))
         tiles.append(Tile(label, Amount(c.failure_rate, "percent"), count, about))
     days = _("{days:,} days", days=one.estimates.observations)
     about = _("Whether the search for the best estimates came to rest.")
@@ -137,8 +151,11 @@ def estimates_table(examined: Sequence[Examination]) -> Table:
         for name in fit.parameters
     ]
     columns = [Column(_("Parameter")), *terms.error_columns(), Column(_("Meaning"))]
-    notes = {str(fit.note or "") for _one, fit in fitted}
-    return _table(_("Estimates"), columns, rows, examined, notes.pop() if len(notes) == 1 else "")
+    remarks = {str(fit.note or "") for _one, fit in fitted}
+    notes = [remarks.pop()] if len(remarks) == 1 else []
+    if any(None in fit.standard_errors.values() for _one, fit in fitted):
+        notes.append(_("A value that is set, or on a bound, has no standard error."))
+    return _table(_("Estimates"), columns, rows, examined, "\n".join(filter(None, notes)))
 
 
 def forecast_table(examined: Sequence[Examination]) -> Table:
@@ -166,13 +183,6 @@ def forecast_table(examined: Sequence[Examination]) -> Table:
     ]
     rows = [(one, cells(one, figure)) for one, figure in figures]
     return _table(_("Forecast after the estimation span"), columns, rows, examined)
-
-
-def _span_name(coverage: Coverage) -> str:
-    name = _("In sample") if coverage.span == "estimation" else _("Out of sample")
-    if coverage.horizon == 1:
-        return name
-    return _("{span}, {days}-day sums", span=name, days=coverage.horizon)
 
 
 def _verdict(outcome: Outcome | None) -> Cell:
@@ -203,7 +213,7 @@ def coverage_table(examined: Sequence[Examination]) -> Table:
         (
             one,
             [
-                *(_span_name(c), level_text(c.confidence), c.observations, c.mean_var),
+                *(terms.span_name(c), level_text(c.confidence), c.observations, c.mean_var),
                 *(c.exceptions, c.failure_rate, _verdict(c.kupiec), _verdict(c.kupiec_two_sided)),
             ],
         )
@@ -236,25 +246,9 @@ def orders_table(examined: Sequence[Examination]) -> Table:
     return Table(table.title, table.columns, table.rows, note=note, printed_rows=8)
 
 
-def _statistics_columns() -> list[Column]:
-    return [
-        Column(_("Returns"), "integer", help=_("The number of returns in the estimation span.")),
-        Column(_("Minimum"), "number", 3, _("The worst day, in percent.")),
-        Column(_("Maximum"), "number", 3, _("The best day, in percent.")),
-        Column(_("Mean"), "number", 3, _("The average day, in percent.")),
-        Column(_("SD"), "number", 3, _("The standard deviation of a day, in percent.")),
-        Column(_("Skew"), "number", 3, _("Below 0, large losses outweigh large gains.")),
-        Column(_("Kurtosis"), "number", 3, _("The weight of the tails: 3 for a normal law.")),
-    ]
-
-
-def _statistics_cells(one: Examination) -> list[Cell]:
-    return [one.observations, *one.statistics.model_dump().values()]
-
-
 def statistics_table(examined: Sequence[Examination]) -> Table:
-    rows = [(one, _statistics_cells(one)) for one in examined]
-    return _table(_("The returns"), _statistics_columns(), rows, examined)
+    rows = [(one, terms.statistics_cells(one)) for one in examined]
+    return _table(_("The returns"), terms.statistics_columns(), rows, examined)
 
 
 def diagnostics_table(examined: Sequence[Examination]) -> Table:
@@ -277,89 +271,3 @@ def diagnostics_table(examined: Sequence[Examination]) -> Table:
         Column(_("Question")),
     ]
     return _table(_("Diagnostics"), columns, rows, examined)
-
-
-#: Some columns of the comparison, and each series' cells in them.
-_Part = tuple[list[Column], list[list[Cell]]]
-
-
-def _estimates_part(examined: Sequence[Examination]) -> _Part:
-    fits = [fit for _one, fit in _fitted(examined)]
-    names = list(dict.fromkeys(name for fit in fits for name in fit.parameters))
-    with_loss = any(fit.loss is not None for fit in fits)
-    orders = len({fit.note for fit in fits}) > 1 and "alpha" in names
-    columns = [Column(n, "number", 4, terms.meaning_of(n, examined[0].model)) for n in names]
-    columns = [
-        *([Column(_("Order"))] if orders else []),
-        *columns,
-        *terms.fit_columns(with_loss)[1:],
-    ]
-
-    def cells(one: Examination) -> list[Cell]:
-        if (fit := one.estimates) is None:
-            return [Missing(str(one.reason)), *[None] * (len(columns) - 1)]
-        order = [str(fit.note)] if orders else []
-        return [*order, *map(fit.parameters.get, names), *terms.fit_cells(fit, with_loss)[1:]]
-
-    return _without_empty_columns(columns, [cells(one) for one in examined])
-
-
-def _without_empty_columns(columns: list[Column], rows: list[list[Cell]]) -> _Part:
-    kept = [i for i in range(len(columns)) if any(row[i] is not None for row in rows)]
-    return [columns[i] for i in kept], [[row[i] for i in kept] for row in rows]
-
-
-def _risk_part(examined: Sequence[Examination]) -> _Part:
-    found: list[dict[Column, Cell]] = []
-    for one in examined:
-        cells: dict[Column, Cell] = {}
-        for figure in one.risk:
-            level = {"level": level_text(figure.confidence), "days": days_text(figure.horizon)}
-            about = _("The forecast after the estimation span, in percent.")
-            column = Column(_("VaR {level}, {days}", **level), "number", 3, about)
-            cells[column] = terms.or_missing(figure.var, figure.reason)
-        for c in one.coverage:
-            title = _("{span} {level}", span=_span_name(c), level=level_text(c.confidence))
-            cells[Column(title, "percent", help=_("Exceptions divided by days."))] = c.failure_rate
-        found.append(cells)
-    columns = list(dict.fromkeys(column for cells in found for column in cells))
-    return columns, [[cells.get(column) for column in columns] for cells in found]
-
-
-def _tests_part(examined: Sequence[Examination]) -> _Part:
-    names, shown = terms.test_names(), ("adf", "jarque_bera", "arch_lm")
-    columns = [
-        Column(_("{test} p", test=names[name][0]), "number", 4, names[name][1]) for name in shown
-    ]
-    rows = [
-        [
-            *_statistics_cells(one),
-            *(test.p_value if (test := one.diagnostics.get(name)) else None for name in shown),
-        ]
-        for one in examined
-    ]
-    return [*_statistics_columns(), *columns], rows
-
-
-def _joined(title: str, examined: Sequence[Examination], *parts: _Part) -> Table:
-    columns = [Column(_("Series")), *(column for part in parts for column in part[0])]
-    rows = [
-        [one.series, *(cell for part in parts for cell in part[1][index])]
-        for index, one in enumerate(examined)
-    ]
-    return Table(title, columns, rows)
-
-
-def comparison_table(examined: Sequence[Examination]) -> Table:
-    """One row a series: forecasts and failure rates, estimates, then the returns themselves."""
-    parts = (_risk_part(examined), _estimates_part(examined), _tests_part(examined))
-    return _joined(_("The series compared"), examined, *parts)
-
-
-def comparison_parts(examined: Sequence[Examination]) -> list[Table]:
-    """The same in narrower tables."""
-    return [
-        _joined(_("The returns"), examined, _tests_part(examined)),
-        _joined(_("Estimates"), examined, _estimates_part(examined)),
-        forecast_table(examined),
-    ]

@@ -3,6 +3,7 @@
 from engine.estimation.diagnostics import Diagnostic
 from engine.i18n import _
 from engine.models.base import Estimates
+from engine.models.bench.results import Coverage, Examination
 from reports.content.blocks import Cell, Column, Kind, Missing, Status
 
 _SIGNIFICANCE = 0.05
@@ -151,3 +152,26 @@ def split_columns(kind: Kind) -> list[Column]:
             _("The share of the swings in log variance that the long run accounts for."),
         ),
     ]
+
+
+def statistics_columns() -> list[Column]:
+    return [
+        Column(_("Returns"), "integer", help=_("The number of returns in the estimation span.")),
+        Column(_("Minimum"), "number", 3, _("The worst day, in percent.")),
+        Column(_("Maximum"), "number", 3, _("The best day, in percent.")),
+        Column(_("Mean"), "number", 3, _("The average day, in percent.")),
+        Column(_("SD"), "number", 3, _("The standard deviation of a day, in percent.")),
+        Column(_("Skew"), "number", 3, _("Below 0, large losses outweigh large gains.")),
+        Column(_("Kurtosis"), "number", 3, _("The weight of the tails: 3 for a normal law.")),
+    ]
+
+
+def statistics_cells(one: Examination) -> list[Cell]:
+    return [one.observations, *one.statistics.model_dump().values()]
+
+
+def span_name(coverage: Coverage) -> str:
+    name = _("In sample") if coverage.span == "estimation" else _("Out of sample")
+    if coverage.horizon == 1:
+        return name
+    return _("{span}, {days}-day sums", span=name, days=coverage.horizon)

@@ -11,7 +11,7 @@ from desktop.widgets.blocks_view import BlocksPanel, BlocksView
 from desktop.widgets.table_view import TableView
 from engine.i18n import _
 from engine.models.registry import model_title
-from reports.content import models_bench, models_charts
+from reports.content import models, models_bench, models_charts
 from reports.content.blocks import Block, Level, Paragraph
 from reports.content.findings import finding_notices, findings_table
 
@@ -91,14 +91,16 @@ class Outcome(QWidget):
         self.detail, one, curves = detail, detail.examination, detail.curves
         self.title.setText(models_bench.title_of(one))
         self.headline.set_blocks([models_bench.headline(one)])
-        warnings = finding_notices(f for f in one.findings if f.severity != "info")
-        self._set_tab("estimates", [*warnings, *models_bench.estimate_blocks(one)])
+        preamble: list[Block] = [*finding_notices(one.warnings(self.answer.findings))]
+        if self.answer.request.selection.portfolio and self.shown.currentIndex() == 0:
+            preamble.append(Paragraph(models.portfolio_units()))
+        self._set_tab("estimates", [*preamble, *models_bench.estimate_blocks(one)])
         correlations = models_charts.correlation_blocks(curves)
         self._set_tab("diagnostics", [*models_bench.diagnostic_blocks(one), *correlations])
         self._set_tab("volatility", models_charts.volatility_blocks(curves))
         self._set_tab("distribution", models_charts.distribution_blocks(curves))
         self._set_tab("midas", models_charts.midas_blocks(curves))
-        findings = [*self.answer.findings, *(f for e in self.answer.examined for f in e.findings)]
+        findings = models_bench.all_findings(self.answer.examined, self.answer.findings)
         self._set_tab("findings", [findings_table(findings)] if findings else [])
         self._settle_tabs()
 

@@ -15,7 +15,7 @@ from engine.progress import Progress
 from engine.series import Fill, SeriesChoice, load_samples, samples_of, sector_of
 from engine.settings import OptionValue, Settings
 from reports.content.blocks import Table
-from reports.content.models_bench import comparison_table
+from reports.content.models_comparison import comparison_table
 
 if TYPE_CHECKING:
     from engine.inputs import Inputs
@@ -102,7 +102,7 @@ def answer(request: Request, progress: Progress) -> Answer:
         samples = [replace(sample, parts=None) for sample in samples]
     plan = replace(request.plan, compare_orders=len(samples) == 1)
     examined = examine_all(model, samples, plan, progress.part(0.2, 1))
-    return Answer(request, samples, examined, findings, comparison_table(examined))
+    return Answer(request, samples, examined, findings, comparison_table(examined, findings))
 
 
 def macro_columns(path: Path) -> list[str]:

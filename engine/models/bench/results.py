@@ -1,6 +1,7 @@
 """What the bench gives. Figures are in percent, and VaR and ES are positive for a loss."""
 
 import datetime as dt
+from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Any, Literal
 
@@ -83,6 +84,11 @@ class Examination(Frozen):
     risk: tuple[NextFigure, ...] = ()
     coverage: tuple[Coverage, ...] = ()
     findings: tuple[Finding, ...] = ()
+
+    def warnings(self, of_reading: Iterable[Finding]) -> list[Finding]:
+        """Those of the fit, after those from reading the data that bear on this series."""
+        read = (finding for finding in of_reading if finding.instrument in (None, self.series))
+        return [finding for finding in (*read, *self.findings) if finding.severity != "info"]
 
     def flat(self) -> dict[str, Any]:
         """As the `fit` command prints it, with the estimates' keys beside the series' own."""

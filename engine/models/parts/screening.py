@@ -19,6 +19,8 @@ USUAL_DAYS, FEWEST_DAYS, AMPLE_DAYS = 1000, 250, 500
 _SUSPENSION, _LONG_SUSPENSION = 5, 10
 #: A day is extreme if it holds this share of the window's variance and is this many sd out.
 _EXTREME_SHARE, _EXTREME_SCORE = 0.25, 7.0
+#: A long window dilutes any day's share, so a day this many sd out is extreme whatever its share.
+_WILD_SCORE = 12.0
 _MOST_ZEROS = 0.5
 
 
@@ -96,7 +98,8 @@ def screen(window: Sample, least: int, ample: int, skip_suspensions: bool = Fals
     if not 1e-200 < total < 1e200:
         raise NoFigure(msg("The returns are too small or too large to calculate with."))
     sd = math.sqrt(total / (len(returns) - 1))
-    if squares[worst] > max(_EXTREME_SHARE * total, (_EXTREME_SCORE * sd) ** 2):
+    score = math.sqrt(squares[worst]) / sd
+    if score > (_EXTREME_SCORE if squares[worst] > _EXTREME_SHARE * total else _WILD_SCORE):
         row = worst if kept is None else int(np.flatnonzero(kept)[worst])
         findings += _on_extreme_day(window, row, squares[worst] / total)
     if len(returns) < ample:
