@@ -18,6 +18,7 @@ job='月末 check'
 here=$drive/$job
 python='C:\python\python.exe'
 installed="C:\\$job\\风险 Tailmark"
+password='TAILMARK_KEY_PASSWORD=a throwaway key'
 
 # Runs a command in the Wine root, with a screen and no network. Nothing outlives it.
 # Loopback stays, since Python's asyncio, which pyHanko uses, needs it on Windows.
@@ -98,18 +99,33 @@ step_install() {
     windows "$python" -m desktop.packaging.check "$installed"
 }
 
+# Each side signs every model on real prices, and the strategy sample in Chinese.
 step_exchange() {
-    local name='C:\'"$job"
-    rm -rf "$here/from windows" "$here/from linux"
-    windows "$installed\\tailmark.exe" demo --out "$name\\from windows"
-    on_linux verify "$here/from windows" --trust "$here/from windows/demo.cer" --recompute
-    on_linux demo --out "$here/from linux"
-    windows "$installed\\tailmark.exe" verify "$name\\from linux" \
-        --trust "$name\\from linux\\demo.cer" --recompute
+    local side report
+    rm -rf "$here/exchange"
+    mkdir "$here/exchange"
+    from_source desktop.packaging.exchange .
+    on_windows keygen --name '风险 check' --out key.p12
+    for side in windows linux; do
+        "on_$side" run --holdings holdings.csv --prices prices.csv --settings settings.toml \
+            --sign key.p12 --out "models $side"
+        "on_$side" demo --sample simulated --language zh --out "战略 $side"
+    done
+    for report in models 战略; do
+        from_source desktop.packaging.exchange "$report windows" "$report linux"
+    done
+    on_linux verify 'models windows' --trust key.cer --recompute
+    on_linux verify '战略 windows' --trust '战略 windows/demo.cer' --recompute
+    on_windows verify 'models linux' --trust key.cer --recompute
+    on_windows verify '战略 linux' --trust '战略 linux\demo.cer' --recompute
 }
 
-on_linux() {
-    (cd "$here/main" && python -m desktop.packaging.start_console "$@")
+on_windows() { inside "$job/exchange" env "$password" wine "$installed\\tailmark.exe" "$@"; }
+on_linux() { from_source desktop "$@"; }
+
+from_source() {
+    env -C "$here/exchange" "$password" PYTHONPATH="$here/main" TAILMARK_HOME="$work/home" \
+        TAILMARK_CACHE="$work/cache" python -m "$@"
 }
 
 step_uninstall() {

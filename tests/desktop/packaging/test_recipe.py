@@ -5,7 +5,7 @@ import shutil
 import pytest
 from packaging.utils import canonicalize_name
 
-from desktop.packaging import installer, notices
+from desktop.packaging import exchange, installer, notices
 
 
 def pins():
@@ -44,3 +44,17 @@ def test_the_installer_compiles_and_asks_for_no_administrator(tmp_path):
     setup = installer.build(folder, installer.find_makensis()).read_bytes()
     assert setup.startswith(b"MZ")
     assert b'level="asInvoker"' in setup
+
+
+def results(var, es, forecast):
+    return {
+        "risk": [{"model": "normal", "var": var, "es": es}, {"model": "gh", "var": 7, "es": None}],
+        "backtests": [{"model": "gh", "days": [{"var": forecast, "es": None}]}],
+    }
+
+
+def test_two_runs_are_compared_by_model_in_reported_and_backtested_figures():
+    apart = exchange.largest_differences(results(100, 200, 40), results(99, 196, 50))
+    assert apart == pytest.approx({"normal": 0.02, "gh": 0.2})
+    with pytest.raises(SystemExit, match="normal gives a figure in one run only"):
+        exchange.largest_differences(results(100, 200, 40), results(100, None, 40))
