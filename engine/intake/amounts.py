@@ -36,7 +36,7 @@ def by_sign(mark: str | None, stated: str | None, listing: Listing) -> str | Non
         return stated if stated in _DOLLARS else "USD"
     if mark == "¥":
         chinese = any(is_chinese(cell) for row in listing.table.stack for cell in row)
-        return stated if stated in ("CNY", "CNH", "JPY") else "CNY" if chinese else None
+        return stated if stated in ("CNY", "CNH", "JPY", "TWD") else "CNY" if chinese else None
     return None if mark == "%" else mark
 
 

@@ -17,6 +17,9 @@ Decimal = Literal["point", "comma"]
 #: As the choice of a sheet: all that hold a table of the right kind.
 EVERY_SHEET = "*"
 
+#: The powers of ten that amounts can be said to be in, by their size.
+UNIT_POWERS = {10**power: power for power in range(10)}
+
 _SERIES = ("date", "id", "name", "series", "close")
 #: What a column can be, in each role of file.
 COLUMN_ROLES: dict[str, tuple[str, ...]] = {
@@ -24,7 +27,7 @@ COLUMN_ROLES: dict[str, tuple[str, ...]] = {
         *("id", "name", "quantity", "price", "market_value", "base_value", "local_value"),
         *("weight", "currency", "listing_currency", "fx_rate", "date", "nav", "asset_class"),
         *("kind", "side", "multiplier", "notional", "delta", "duration", "underlying"),
-        *("exchange", "account_code", "group", "ignore"),
+        *("long_quantity", "short_quantity", "exchange", "account_code", "group", "ignore"),
     ),
     "prices": (
         *_SERIES,
@@ -44,7 +47,8 @@ class Choices(Frozen):
     `header_row` counts from 1, and 0 says that there is none. `columns` gives a role to a header's
     text or a column's letter. `values_in` is the currency of the file's amounts or prices, and
     `rate_base` the currency of which each rate buys one. `as_of` dates the holdings, and picks one
-    day from a file of several. `instrument` names the series of a file that has only one.
+    day from a file of several. `instrument` names the series of a file that has only one. `unit`
+    is what 1 stands for among the amounts of holdings whose header gives no scale, such as 1000.
     """
 
     encoding: str | None = None
@@ -55,6 +59,7 @@ class Choices(Frozen):
     date_order: DateOrder | None = None
     columns: dict[str, str] = Field(default_factory=dict)
     weights: Literal["percent", "fraction"] | None = None
+    unit: int | None = None
     values_in: str | None = Field(default=None, pattern="^[A-Z]{3}$")
     rate_base: str | None = Field(default=None, pattern="^[A-Z]{3}$")
     as_of: dt.date | None = None
@@ -69,6 +74,13 @@ class Choices(Frozen):
             return codecs.lookup(name).name if name and "a".encode(name) else None
         except (LookupError, UnicodeError):
             raise ValueError("unknown encoding") from None
+
+    @field_validator("unit")
+    @classmethod
+    def _is_power_of_ten(cls, unit: int | None) -> int | None:
+        if unit is not None and unit not in UNIT_POWERS:
+            raise ValueError("a unit is a power of ten")
+        return unit
 
     def lasting(self) -> "Choices":
         """Those that hold for next month's file of the same layout too."""

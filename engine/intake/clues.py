@@ -34,7 +34,8 @@ def joined_headers(labels: dict[int, str], role: str) -> dict[int, tuple[str, He
     split = {c: pair for c, text in labels.items() if (pair := _split_field(text, role))}
     fields = {header.field for _label, header in split.values()}
     coded = all(looks_like_code(label) for label, _header in split.values())
-    priced = fields & {"close", "adjusted"} and (coded or len(fields) > 1)
+    colons = all(re.search("[:：]", labels[column]) for column in split)
+    priced = fields & {"close", "adjusted"} and (coded or len(fields) > 1 or colons)
     return split if priced and 2 * len(split) > len(labels) else {}
 
 

@@ -2,35 +2,48 @@
 
 import datetime as dt
 import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 
 from engine.i18n import msg
+from engine.intake.choices import UNIT_POWERS
 from engine.intake.dates import dates_in, readings_of, serial_readings
 from engine.intake.grid import plain
-from engine.intake.headers import header_of, units_in
+from engine.intake.headers import header_of, is_known
 from engine.intake.numbers import read_number, shape_of
 from engine.intake.reading import Reading
+from engine.intake.table import Table
+from engine.intake.units import units_in, units_in_sentence
 from engine.intake.vocabulary import currency_of, is_one_of, mentions
 
 _LONGEST_TITLE = 160
+_FOOTER_ROWS = 10
 _FRIDAY = 4
 
 
 @dataclass
 class Facts:
-    """`dates` are texts, the likeliest first. `power` scales amounts."""
+    """`dates` are texts, the likeliest first. `power` scales amounts, and `count_power`
+    quantities. `inferred` is the sentence that a scale came from, where no label announced it.
+    """
 
     dates: list[str] = field(default_factory=list)
     nav: float | None = None
     currency: str | None = None
     power: int = 0
+    count_power: int = 0
+    inferred: str | None = None
 
 
-def facts_in(rows: Iterable[list[str]]) -> Facts:
+def facts_in(rows: Iterable[list[str]], power: int | None = None) -> Facts:
+    """`power` outranks any scale of amounts that the rows state."""
     facts = Facts()
     unlabelled: list[str] = []
     stated: tuple[str, int] | None = None
+    sentences: list[str] = []
+    rows = list(rows)
+    # Those of a small table of other figures, above the positions.
+    headers = {plain(cell) for row in rows if sum(map(is_known, row)) > 1 for cell in row}
     for label, value in _statements(rows):
         whole = f"{label} {value}".strip()
         dated = mentions(label, "labels", "as_of") or header_of(label, "holdings").field == "date"
@@ -46,7 +59,14 @@ def facts_in(rows: Iterable[list[str]]) -> Facts:
             r"(?:^|\(|\b(?:amounts|values|figures) )in ([^()]{2,30})", whole, re.I
         ):
             _add_units(facts, unit[1])
+        # The unit in "总资产(万元)" is that figure's alone.
+        its_own = is_one_of(bare, "labels", "nav") or is_one_of(bare, "labels", "summary")
+        if (found or not shape_of(value)) and not its_own and label not in headers:
+            sentences.append(whole)
     facts.dates += unlabelled
+    for sentence in sentences:
+        _infer_units(facts, sentence)
+    facts.power = facts.power if power is None else power
     if stated is not None:
         # "125,000 元" names its own unit, whatever the table's is.
         own_unit = not stated[0][-1].isdigit()
@@ -57,8 +77,49 @@ def facts_in(rows: Iterable[list[str]]) -> Facts:
 def _add_units(facts: Facts, text: str) -> None:
     if not read_number(text):
         units = units_in(text)
-        facts.power = facts.power or units.power
+        if units.counts:
+            facts.count_power = facts.count_power or units.power
+        else:
+            facts.power = facts.power or units.power
         facts.currency = facts.currency or currency_of(text) or units.currency
+
+
+def _infer_units(facts: Facts, sentence: str) -> None:
+    for units in units_in_sentence(sentence):
+        if units.counts and not facts.count_power:
+            facts.count_power, facts.inferred = units.power, sentence
+        elif not units.counts and not facts.power:
+            facts.power, facts.inferred = units.power, sentence
+            facts.currency = facts.currency or units.currency
+
+
+def facts_around(tables: Sequence[Table]) -> Facts:
+    """Those of the titles, with a scale from the footers where the titles give none."""
+    reading, titles = tables[0].reading, [row for table in tables for row in table.titles]
+    if reading.choices.unit is not None:
+        return facts_in(titles, UNIT_POWERS[reading.choices.unit])
+    facts = facts_in(titles)
+    last = (table.grid.texts(row) for table in tables for row in table.rows[-_FOOTER_ROWS:])
+    notes = [cells for row in last if len(cells := list(filter(None, row))) == 1]
+    for note in notes:
+        if not facts.power and (below := facts_in([note])).power:
+            facts = facts_in(titles, below.power)
+            facts.inferred, facts.currency = note[0], facts.currency or below.currency
+    _note_scales(facts, reading)
+    return facts
+
+
+def _note_scales(facts: Facts, reading: Reading) -> None:
+    if facts.power:
+        cause = msg("As the title says, amounts are in units of {size:,}.", size=10**facts.power)
+        reading.note("amounts-scaled", "info", cause)
+    if facts.count_power:
+        size = 10**facts.count_power
+        cause = msg("As the title says, quantities are in units of {size:,}.", size=size)
+        reading.note("amounts-scaled", "info", cause)
+    if facts.inferred:
+        cause = msg("The unit of the table was taken from “{text}”.", text=facts.inferred[:80])
+        reading.note("unit-inferred", "warning", cause, reading.settle("unit=1", "unit=1000"))
 
 
 def _statements(rows: Iterable[list[str]]) -> Iterator[tuple[str, str]]:

@@ -13,7 +13,7 @@ from engine.intake.listing import AMOUNTS, LABELS, Listing
 from engine.intake.numbers import is_number
 from engine.intake.reading import listed
 from engine.intake.table import Table
-from engine.intake.vocabulary import currency_of
+from engine.intake.vocabulary import currency_of, is_missing
 
 _MOST_COLUMNS = 100
 _HEAD_ROWS = 100
@@ -52,6 +52,8 @@ def complete(listing: Listing) -> None:
                 if found and key not in listing.fields
             }
         )
+    elif listing.column("currency", "listing_currency") is None:
+        guessed.update(_currency_column(table, [c for c in free if c not in guessed.values()]))
     for name, column in guessed.items():
         listing.assign(column, name)
         table.roles[column] = name
@@ -72,6 +74,16 @@ def complete(listing: Listing) -> None:
             table.reading.settle("quantity=HEADER"),
             **table.place(),
         )
+
+
+def _currency_column(table: Table, free: list[int]) -> dict[str, int]:
+    """Under an unknown header. Left unread, foreign holdings would carry no currency risk."""
+    for column in free:
+        texts = set(table.texts(column)) - {""}
+        coded = [text for text in texts if text.isupper() and currency_of(text, by_name=False)]
+        if len(coded) > 1 and all(text in coded or is_missing(text) for text in texts):
+            return {"currency": column}
+    return {}
 
 
 def _id_column(table: Table, free: list[int]) -> int | None:

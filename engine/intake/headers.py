@@ -6,7 +6,8 @@ from dataclasses import dataclass, replace
 from functools import cache, lru_cache
 
 from engine.intake.grid import plain
-from engine.intake.vocabulary import currency_of, folded, is_one_of, mentions, words
+from engine.intake.units import units_in
+from engine.intake.vocabulary import folded, is_one_of, mentions, words
 
 _BRACKETS = re.compile(r"[(\[【]([^()\[\]【】]*)[)\]】]")
 _TWO_SCRIPTS = re.compile(r"([^A-Za-z]*[\u3400-\u9fff][^A-Za-z]*)([A-Za-z][^\u3400-\u9fff]*)")
@@ -14,7 +15,6 @@ _SCRIPTS_REVERSED = re.compile(r"([A-Za-z][^\u3400-\u9fff]{2,})([\u3400-\u9fff][
 _UNIT_AFTER = re.compile(
     r"(.*?\S)(?:\s+(?:in|en|em|w)\s+|\s*[-_/,:]\s*|\s+|(?=[%$€£¥]))([^\s_/-]+)"
 )
-_THOUSANDS = re.compile(r"(?<![\d,])'?000'?s?(?!\d)|\b1[,.]?000\b")
 _DATED = re.compile(
     r"(?i)\s*(?:\b(?:as of|as at|at|on|per|zum|am|au)\s+)?\d{1,4}[-/.]\d{1,2}[-/.]\d{1,4}"
 )
@@ -86,28 +86,16 @@ def is_known(text: str) -> bool:
     return any(header_of(text, role).field for role in ("holdings", "rates", "reported"))
 
 
-def units_in(text: str) -> Header:
-    """The scale and currency in a note such as "单位：万元" or "in thousands of EUR"."""
-    text = plain(text).strip()
-    power = 3 if _THOUSANDS.search(text) else 0
-    currency = None
-    for token in re.findall(r"[A-Z]{0,2}[$€£¥]|[\u3400-\u9fff]+|[^\W\d_]+", text):
-        scale, rest = _scale_of(token)
-        power = power or scale
-        if rest and (not rest.isascii() or not rest.islower() or len(rest) > 3):
-            currency = currency or currency_of(rest)
-    lots = is_one_of(text, "numbers", "lots")
-    return Header(power=power, percent="%" in text, currency=currency, lots=lots)
-
-
-def _scale_of(token: str) -> tuple[int, str]:
-    for power, names in words("numbers", "scales").items():
-        for name in names:
-            if folded(token) == name or (not name.isascii() and folded(token).startswith(name)):
-                return int(power), token[len(name) :]
-    if token[0] in "TkKM" and token[1:].isupper() and currency_of(token[1:], by_name=False):
-        return 6 if token[0] == "M" else 3, token[1:]
-    return 0, token
+def unread_note(text: str, role: str) -> str | None:
+    """What a header has in brackets that is not understood, and may be a unit."""
+    text = _DATED.sub("", plain(text))
+    if folded(text) in _names(role):
+        return None
+    for note in _BRACKETS.findall(text):
+        qualifies = any(mentions(note, "qualifiers", kind) for kind in words("qualifiers"))
+        if units_in(note).unknown and not qualifies and not header_of(note, role).field:
+            return str(note)
+    return None
 
 
 def _shortenings(bare: str) -> Iterator[tuple[str, list[str]]]:
@@ -130,11 +118,7 @@ def _shortenings(bare: str) -> Iterator[tuple[str, list[str]]]:
 
 def _is_note(text: str) -> bool:
     qualifies = any(is_one_of(text, "qualifiers", kind) for kind in words("qualifiers"))
-    return (
-        qualifies
-        or units_in(text) != Header()
-        or re.fullmatch(r"9\d(\.\d)?%?|1d", text) is not None
-    )
+    return qualifies or bool(units_in(text)) or re.fullmatch(r"9\d(\.\d)?%?|1d", text) is not None
 
 
 def _with_units(header: Header, notes: Sequence[str]) -> Header:

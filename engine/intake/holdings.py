@@ -16,7 +16,7 @@ from engine.intake.amounts import (
     weight_scale,
 )
 from engine.intake.dates import ORDERS, possible_orders, serial_readings
-from engine.intake.facts import Facts, facts_in, settled_date
+from engine.intake.facts import Facts, facts_around, facts_in, settled_date
 from engine.intake.identifiers import code_of, exchange_of
 from engine.intake.kinds import kind_in, kind_of
 from engine.intake.ledger import sort_ledger
@@ -25,6 +25,7 @@ from engine.intake.listing import Listing
 from engine.intake.position_tables import find_listings
 from engine.intake.reading import Reading, listed
 from engine.intake.records import no_rows
+from engine.intake.sides import mark_shorts
 from engine.intake.sorting import Sorted, Sorter
 from engine.intake.table import Table
 from engine.intake.vocabulary import is_one_of
@@ -32,25 +33,26 @@ from engine.intake.vocabulary import is_one_of
 #: The grouping column that holds the titles of a file's sections, accounts or sheets.
 SECTION = "Section"
 _BOARD_LOT = 100
+#: In Taiwan, where it is written 張.
+_TAIWAN_LOT = 1000
 _MISMATCH = 0.02
 
 
 def holdings_in(reading: Reading) -> Holdings:
     listings = find_listings(reading)
-    facts = facts_in(row for listing in listings for row in listing.table.titles)
-    if facts.power:
-        cause = msg("As the title says, amounts are in units of {size:,}.", size=10**facts.power)
-        reading.note("amounts-scaled", "info", cause)
+    facts = facts_around([listing.table for listing in listings])
     parts: list[tuple[Listing, Sorted]] = []
     as_of = None
     for listing in listings:
-        lines, day = _of_one_day(listing, lines_of(listing, facts.power))
+        lines, day = _of_one_day(listing, lines_of(listing, facts))
         earlier = [line for _listing, rows in parts for line in rows.positions]
         parts.append((listing, _sorted(listing, lines, earlier)))
         as_of = as_of or day
     footer = facts_in(line.cells for _listing, rows in parts for line in rows.notes)
     nav = _nav(parts, facts, footer, reading)
     _name_sections(parts)
+    for listing, rows in parts:
+        mark_shorts(listing, rows.positions)
     currencies = [
         currency_of_values(each, rows, by_sign(facts.currency, None, each)) for each, rows in parts
     ]
@@ -236,13 +238,14 @@ def _sizes(listing: Listing, line: Line, kind: str, weight_unit: float) -> dict[
     column = listing.column("quantity")
     if (
         column is not None
-        and listing.headers[column].lots
+        and (listing.headers[column].lots or "張" in table.names[column])
         and kind == "security"
         and "quantity" in numbers
         and "multiplier" not in numbers
     ):
-        numbers["quantity"] *= _BOARD_LOT
-        cause = msg("Quantities of shares are in board lots, taken as 100 shares each.")
+        size = _TAIWAN_LOT if "張" in table.names[column] else _BOARD_LOT
+        numbers["quantity"] *= size
+        cause = msg("Quantities are in board lots, taken as {size:,} shares each.", size=size)
         table.reading.note(
             "board-lots",
             "warning",
@@ -286,6 +289,9 @@ def _currencies(listing: Listing, line: Line, values_in: str | None) -> dict[str
         and "fx_rate" not in listing.fields
     ):
         values_in = stated
+    column = listing.column("price")
+    if column is not None and listing.headers[column].currency == "GBX" and own in (None, "GBP"):
+        own, values_in = "GBX", values_in or own
     of_value = (
         None if listing.table.reading.choices.values_in else marks.get("value")
     ) or values_in

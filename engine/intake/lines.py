@@ -7,12 +7,16 @@ import numpy as np
 
 from engine.i18n import msg
 from engine.intake.dates import readings_of
+from engine.intake.facts import Facts
+from engine.intake.headers import unread_note
 from engine.intake.identifiers import tidy_id
 from engine.intake.listing import AMOUNTS, VALUE_FIELDS, Listing
 from engine.intake.numbers import shape_of
 from engine.intake.vocabulary import currency_of, is_missing, is_one_of
 
 _NUMBERS = (*AMOUNTS, "price", "fx_rate", "multiplier", "delta", "duration", "nav")
+_MONEY = (*VALUE_FIELDS, "notional", "nav")
+_SIDES = ("long_quantity", "short_quantity")
 _TEXTS = (
     *("account_code", "id", "name", "currency", "listing_currency", "date", "asset_class"),
     *("kind", "side", "underlying", "exchange", "row_type"),
@@ -46,8 +50,8 @@ class Line:
         return any(name in self.numbers for name in AMOUNTS)
 
 
-def lines_of(listing: Listing, power: int) -> list[Line]:
-    """`power` scales the amounts whose header names no unit, as a title's "单位：万元" does."""
+def lines_of(listing: Listing, facts: Facts) -> list[Line]:
+    """A title's "单位：万元" scales the amounts whose header names no unit."""
     table = listing.table
     lines = [
         Line(at, [cell for cell in table.grid.texts(row) if not is_missing(cell)])
@@ -63,14 +67,52 @@ def lines_of(listing: Listing, power: int) -> list[Line]:
                     )
     for name in _NUMBERS:
         if (found := listing.column(name)) is not None:
+            power = facts.power if name in _MONEY else facts.count_power * ("quantity" in name)
             _add_numbers(listing, lines, name, found, power)
     value = listing.value_field or ""
     for line in lines:
         if value in line.numbers:
             line.numbers["value"] = line.numbers[value]
             line.marks.update({"value": line.marks[value]} if value in line.marks else {})
+        if "quantity" not in listing.fields or {*_SIDES} <= listing.fields.keys():
+            _net(line)
     _note_doubts(listing)
+    _note_unread_units(listing)
     return [line for line in lines if line.cells]
+
+
+def _net(line: Line) -> None:
+    """Long and short holdings that stand in two columns make one signed quantity."""
+    long, short = (line.numbers.get(name) for name in _SIDES)
+    if long is not None or short is not None:
+        line.numbers["quantity"] = (long or 0.0) - abs(short or 0.0)
+        if line.numbers["quantity"] < 0:
+            line.texts["side"] = "short"
+
+
+def _note_unread_units(listing: Listing) -> None:
+    table = listing.table
+    for name in ("quantity", listing.value_field or "", "notional"):
+        column, money = listing.column(name), name != "quantity"
+        if (
+            column is None
+            or listing.headers[column].power
+            or (money and table.reading.choices.unit)
+        ):
+            continue
+        if note := unread_note(table.names[column], "holdings"):
+            cause = msg(
+                "“{text}” in this header is not understood, so the numbers are taken as they "
+                "stand.",
+                text=note,
+            )
+            remedy = (
+                table.reading.settle("unit=1", "unit=1000")
+                if money
+                else msg("State shares if a lot has another size.")
+            )
+            place = table.place(None, column)
+            table.reading.note("unit-unknown", "warning", cause, remedy, **place)
 
 
 def _add_numbers(listing: Listing, lines: list[Line], name: str, column: int, power: int) -> None:
@@ -81,13 +123,13 @@ def _add_numbers(listing: Listing, lines: list[Line], name: str, column: int, po
             line.marks.update({name: code} if (code := currency_of(text)) else {})
         return
     values, unread, _percent = table.lenient_numbers(column)
-    scale = header.power or (power if name in (*VALUE_FIELDS, "notional", "nav") else 0)
+    scale = header.power or power
     for line, cell, value in zip(lines, table.cells(column), values.tolist(), strict=True):
         if not math.isnan(value) and (shape := shape_of(cell)):
             if name == "price" and shape.percent:
                 value = round(value * 100, 10)
             elif scale and not shape.power:
-                value = float(f"{value:.15g}") * 10.0**scale
+                value = float(f"{value * 10.0**scale:.15g}")
             line.numbers[name] = value
             if mark := "%" if shape.percent else shape.currency:
                 line.marks[name] = mark

@@ -7,7 +7,7 @@ from engine.intake.table import Table
 from engine.intake.vocabulary import is_missing, is_one_of
 
 VALUE_FIELDS = ("base_value", "market_value", "local_value")
-AMOUNTS = (*VALUE_FIELDS, "quantity", "weight", "notional")
+AMOUNTS = (*VALUE_FIELDS, "quantity", "long_quantity", "short_quantity", "weight", "notional")
 LABELS = ("account_code", "id", "name")
 
 

@@ -133,7 +133,7 @@ def recalled(file: InputFile, sheets: Sheets) -> InputFile | None:
     if mapping.name != name:
         # Many vendors share "Date, Close", so what the numbers are goes with the file's name.
         role = role if choices.columns else file.role
-        unbound = dict.fromkeys(("content", "values_in", "rate_base", "instrument"))
+        unbound = dict.fromkeys(("content", "unit", "values_in", "rate_base", "instrument"))
         choices = choices.replace(**unbound)
     if choices.sheet not in ("*", *(grid.name for grid in sheets.grids)):
         choices = choices.replace(sheet=None)

@@ -10,6 +10,7 @@ from engine.i18n import msg
 from engine.intake.date_column import Parser, read_dates
 from engine.intake.dated import dated_tables, no_dates
 from engine.intake.dates import month_readings, serial_readings
+from engine.intake.facts import facts_in
 from engine.intake.grid import Grid
 from engine.intake.headers import header_of, is_known
 from engine.intake.identifiers import looks_like_code, tidy_id
@@ -21,6 +22,8 @@ from engine.market import MacroSeries, ReportedSeries
 from engine.values import Dates, Floats
 
 _HEAD_ROWS = 60
+#: A rank behind that of every known name.
+_LAST = 1000
 
 
 @dataclass(frozen=True, eq=False)
@@ -56,7 +59,18 @@ class Records:
 
     def numbers(self, name: str) -> Floats:
         """NaN for a blank or a mark for "missing"; 12% is 0.12. Refuses any other text."""
-        return self._table.numbers(self._columns[name])
+        table, column = self._table, self._columns[name]
+        values = table.numbers(column)
+        signed = np.array(["%" in cell or "％" in cell for cell in table.cells(column)])
+        if signed.any() and (bare := ~signed & (np.abs(values) > 1)).any():
+            at = int(bare.argmax())
+            cause = msg(
+                "“{text}” has no percent sign, though other cells of its column have one.",
+                text=table.cell(at, column),
+            )
+            remedy = msg("Write all of its numbers in one way.")
+            raise table.reading.refusal("percent-mixed", cause, remedy, **table.place(at, column))
+        return values
 
     def is_numeric(self, name: str) -> bool:
         return self._table.is_numeric(self._columns[name])
@@ -106,7 +120,9 @@ def _body_of(grid: Grid, header: list[int], first: int) -> tuple[list[int], list
             continue
         lone = len(cells) == 1 and not is_number(cells[0]) and not looks_like_code(cells[0])
         units = not rows and not any(map(is_number, cells)) and is_missing(texts[0].strip("()[]"))
-        if lone or units or texts == names or is_one_of(cells[0], "labels", "total"):
+        # MAX is a ticker too.
+        statistic = is_one_of(cells[0], "labels", "statistic") and not looks_like_code(cells[0])
+        if lone or units or statistic or texts == names or is_one_of(cells[0], "labels", "total"):
             skipped.append(row + 1)
         else:
             rows.append(row)
@@ -175,7 +191,7 @@ def number_table(reading: Reading, parse: Parser = serial_readings) -> tuple[Tab
             first.header_rows,
             np.concatenate([each.table.rows for each in found]),
         )
-        table.turned = first.turned
+        table.turned, table.titles = first.turned, first.titles
         table.check_lengths()
         reading.tables[:] = [table]
     table.roles = dict.fromkeys(dates, "date")
@@ -248,11 +264,15 @@ def reported_series(reading: Reading) -> ReportedSeries:
         raise no_dates(reading)
     columns = [column for column, role in table.roles.items() if role == "series"]
     fields: dict[str, list[tuple[int, int]]] = {}
-    powers = []
+    powers, titled = [], facts_in(table.titles).power
+    if titled:
+        cause = msg("As the title says, amounts are in units of {size:,}.", size=10**titled)
+        reading.note("amounts-scaled", "info", cause)
     for index, column in enumerate(columns):
         header = table.with_choice(column, header_of(numbers.names[index], "reported"))
-        fields.setdefault(header.field or "", []).append((header.rank, index))
-        powers.append(header.power)
+        longer = header.rank >= 0 and _horizon(numbers.names[index]) > 1
+        fields.setdefault(header.field or "", []).append((header.rank + _LAST * longer, index))
+        powers.append(header.power or (0 if header.percent else titled))
         del table.roles[column]
     found = {}
     for field in ("var", "actual", "hypothetical"):
@@ -267,6 +287,8 @@ def reported_series(reading: Reading) -> ReportedSeries:
             index = ranked[0][1]
             found[field] = numbers.values[:, index] * 10.0 ** powers[index]
             table.roles[columns[index]] = field
+            if field == "var":
+                _question_var_header(table, columns[index])
     if "var" not in found or len(found) < 2:
         cause = msg(
             "The columns date, pnl and var are needed. Those with numbers are: {names}.",
@@ -282,6 +304,25 @@ def reported_series(reading: Reading) -> ReportedSeries:
         hypothetical=found.get("hypothetical"),
         file=reading.file.name,
     )
+
+
+def _horizon(header: str) -> int:
+    found = re.search(r"(?i)(?<![\d.])(\d{1,3})[ -]?(?:d\b|days?\b|[日天])", header)
+    return int(found[1]) if found else 1
+
+
+def _question_var_header(table: Table, column: int) -> None:
+    """A horizon or a confidence in the header, which the backtest cannot take from there."""
+    name, place = table.names[column], table.place(None, column)
+    if (days := _horizon(name)) > 1:
+        cause = msg("This is the VaR for {days} days, but each row's P&L is of one.", days=days)
+        remedy = msg("Supply the one-day VaR. A longer one hides exceptions.")
+        table.reading.note("reported-horizon", "warning", cause, remedy, **place)
+    level = re.search(r"(?<![\d.])9\d(?:\.\d+)?(?!\d)", name)
+    if level and float(level[0]) != 99:
+        cause = msg("The header says that this VaR is at {level}%.", level=level[0])
+        remedy = msg("Check that the confidence of the reported VaR is set to that.")
+        table.reading.note("reported-confidence", "warning", cause, remedy, **place)
 
 
 def macro_series(reading: Reading, name: str | None) -> MacroSeries:

@@ -23,7 +23,7 @@ from engine.quality.matching import Matcher
 from engine.quality.prepared import Prepared
 from engine.quality.rates import checked_rate, days_of, pair_of
 from engine.quality.repair import bad_rows, repaired, rows_of, without
-from engine.quality.stated import checked_values, date_findings, in_fund_currency
+from engine.quality.stated import checked_values, currency_findings, date_findings, in_fund_currency
 from engine.settings import Settings
 
 _Read = dict[Code, list[Finding]]
@@ -68,6 +68,8 @@ def examine(inputs: Inputs, settings: Settings, progress: Progress = SILENT) -> 
     for finding in coverage_findings(held, as_of, pegged, progress.part(0.6, 0.95)):
         docket.add(finding)
     prepared, currencies = _with_checked_rates(prepared, settings, read, docket)
+    for finding in currency_findings(prepared.holdings, prepared.drivers, currencies.base):
+        docket.add(finding)
     holdings = checked_values(prepared.holdings, own, prepared.proxied, currencies, as_of, docket)
     return replace(prepared, holdings=holdings, findings=by_severity(docket.close()))
 

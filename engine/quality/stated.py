@@ -1,6 +1,7 @@
 """Questioning what the holdings state: their date, their currency and their values."""
 
 import datetime as dt
+import re
 from collections.abc import Sequence
 
 from engine.findings import Finding
@@ -9,6 +10,9 @@ from engine.i18n import msg
 from engine.intake.amounts import FUND_CURRENCY
 from engine.intake.choices import settle_with
 from engine.intake.holdings import MISMATCH_REMEDY, mismatch
+from engine.intake.identifiers import code_of
+from engine.intake.reading import listed
+from engine.intake.vocabulary import words
 from engine.market import PriceSeries
 from engine.portfolio.currencies import Currencies, major
 from engine.quality.docket import Docket
@@ -54,6 +58,48 @@ def in_fund_currency(holdings: Holdings, base: str | None, docket: Docket) -> Ho
         for p in holdings.positions
     )
     return holdings.replace(positions=tuple(positions), currency=currency)
+
+
+def currency_findings(
+    holdings: Holdings, drivers: Sequence[PriceSeries | None], base: str
+) -> list[Finding]:
+    """Positions that count as in the base currency only because nothing names their own."""
+    by_exchange = {
+        exchange: currency
+        for currency, exchanges in words("exchange_currencies").items()
+        for exchange in exchanges
+    }
+    likely: dict[str, list[str]] = {}
+    for position, series in zip(holdings.positions, drivers, strict=True):
+        if series and not (position.currency or series.currency):
+            exchange = _exchange_of(position.id) or _exchange_of(series.id)
+            if currency := by_exchange.get(exchange):
+                likely.setdefault(currency, []).append(position.id)
+    own = base or max(likely, key=lambda currency: len(likely[currency]), default="")
+    remedy = msg("Add a column of currencies to the holdings, and load the exchange rates.")
+    return [
+        Finding(
+            code="currency-unstated",
+            severity="warning",
+            message=msg(
+                "No file names the currency of {names}, whose exchange quotes in {currency}. They "
+                "are taken to be in {base}, with no conversion and no currency risk.",
+                names=listed(list(dict.fromkeys(ids))),
+                currency=currency,
+                base=own,
+            ),
+            remedy=remedy,
+            file=holdings.file,
+        )
+        for currency, ids in likely.items()
+        if currency != own and (own, currency) != ("CNH", "CNY")
+    ]
+
+
+def _exchange_of(id_: str) -> str | None:
+    """Of the markets with numbers for codes, only Hong Kong's have a zero and five digits."""
+    code = code_of(id_)
+    return code.exchange or ("HK" if re.fullmatch(r"0\d{4}", code.symbol) else None)
 
 
 def date_findings(holdings: Holdings, as_of: dt.date) -> list[Finding]:

@@ -79,6 +79,14 @@ def finding_title(code: str) -> str:
         "rate-implausible": _("Implausible exchange rate"),
         "rate-not-positive": _("Rate of zero or less"),
         "rate-spike": _("Jump in an exchange rate"),
+        "unit-inferred": _("Unit of the amounts"),
+        "unit-unknown": _("Unit of the amounts"),
+        "side-guessed": _("Long or short"),
+        "column-guessed": _("Role of a column"),
+        "column-ambiguous": _("Role of a column"),
+        "currency-unstated": _("Currency"),
+        "value-currency": _("Currency of the values"),
+        "fund-currency": _("Currency of the values"),
         "rate-direction": _("Direction of a rate"),
     }
     return titles.get(code, code)

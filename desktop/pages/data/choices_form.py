@@ -20,6 +20,7 @@ Options = Sequence[tuple[str, object]]
 _CONTENTS = ("close", "adjusted", "previous_close", "income", "yield")
 _ONLY_FOR = {
     "weights": ("holdings",),
+    "unit": ("holdings",),
     "as_of": ("holdings",),
     "values_in": ("holdings", "prices"),
     "content": ("prices",),
@@ -63,6 +64,8 @@ class ChoicesForm(QWidget):
             _("Weights in"),
             ((_("Percent: 25"), "percent"), (_("Fractions: 0.25"), "fraction")),
         )
+        units = [(f"{10**power:,}", 10**power) for power in (0, 3, 4, 5, 6, 7, 8)]
+        self._combo("unit", _("Amounts in units of"), units)
         titles = column_titles("prices")
         self._combo("content", _("The values are"), [(titles[key], key) for key in _CONTENTS])
         self._text("instrument", _("Instrument"), ".{0,60}")

@@ -57,6 +57,12 @@ class DataPage(Page):
         self.body.addWidget(self.tabs, 1000)
         self.body.addStretch(1)
         session.tasks.busy_changed.connect(self._outdate)
+        session.changed.connect(self._check_again)
+
+    def _check_again(self) -> None:
+        """A setting on another page may answer the error, while this one is not refreshed."""
+        if self.session.blocked:
+            self._start_survey()
 
     def _templates(self) -> QPushButton:
         widget = button(_("Blank templates"), lambda: None)
@@ -245,6 +251,7 @@ class DataPage(Page):
         def failed(error: InputError) -> None:
             if subject is self._surveyed:
                 self.survey, self._unsurveyable, self._current = None, error.findings, True
+                self.session.set_blocked(True)
                 self._outdate()
 
         self._surveyed, self._surveying, self._current = subject, True, False
@@ -253,6 +260,7 @@ class DataPage(Page):
 
     def _show_survey(self, survey: "Survey") -> None:
         self.survey, self._surveying, self._current = survey, False, True
+        self.session.set_blocked(any(finding.severity == "error" for finding in survey.open))
         self._tiles.set_blocks([Tiles(survey.tiles)])
         self.positions.show_table(replace(survey.positions, title=""), not self.session.read_only)
         for view, table in (

@@ -22,6 +22,8 @@ def column_titles(role: Role) -> dict[str, str]:
         "currency": _("Currency"),
         "exchange": _("Exchange"),
         "quantity": _("Quantity"),
+        "long_quantity": _("Long quantity"),
+        "short_quantity": _("Short quantity"),
         "price": _("Price"),
         "market_value": _("Market value"),
         "base_value": _("Value in the fund's currency"),

@@ -271,6 +271,14 @@ def test_a_rate_upside_down_or_per_hundred_stops_the_run(scale):
     ].values == pytest.approx(rates)
 
 
+@pytest.mark.parametrize("code", ["0700.HK", "00700"])
+def test_a_foreign_listing_without_a_currency_is_questioned(code):
+    prices = wide_csv(DAYS, **{"600036": walk(300, 1).round(2), code: walk(300, 2)})
+    (finding,) = waiting(inputs_of(f"Code,Quantity\n600036,1\n{code},1\n", prices))
+    assert finding.code == "currency-unstated" and "HKD" in str(finding.message)
+    assert not waiting(inputs_of(f"Code,Quantity\n{code},1\n", prices))
+
+
 def test_the_as_of_date():
     inputs = two(walk(300, 1), "As of 2019-11-29\n" + TWO)
     assert prepare(inputs, Settings()).as_of == dt.date(2019, 11, 29)

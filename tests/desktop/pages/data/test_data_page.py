@@ -114,7 +114,7 @@ def test_one_correction_serves_a_folder(qtbot, page, drop):
 def test_what_blocks_a_run_and_what_is_doubtful_are_decided_by_mouse(qtbot, page, drop):
     drop(holdings="Code,Value\nAAA,100\nBBB,100\nNEW,100\nOLD,100\n", prices=PRICES)
     confirm_import(qtbot, page)
-    assert "Errors that stop the calculation: 2" in visible_text(page)
+    assert "Errors that stop the calculation: 2" in visible_text(page) and page.session.blocked
 
     def choose_index(dialog):
         row = dialog.series.visualRect(dialog.series.model().index(2, 0))
@@ -133,6 +133,7 @@ def test_what_blocks_a_run_and_what_is_doubtful_are_decided_by_mouse(qtbot, page
         Decision(instrument="BBB", action="adjust", code="corporate-action", date=day),
     )
     assert "The data is ready" in visible_text(page) and "75.0%" in visible_text(page)
+    assert not page.session.blocked
 
     page.tabs.setCurrentWidget(page.decided)
     page.decided.table.view.selectRow(2)
@@ -144,6 +145,16 @@ def test_what_blocks_a_run_and_what_is_doubtful_are_decided_by_mouse(qtbot, page
 
     decide(qtbot, page, "Adjust", by_ratio)
     assert page.session.settings.data.decisions[-1].value == 2
+
+
+def test_a_setting_on_another_page_lifts_the_block(qtbot, page):
+    page.session.set_files([text_file("Code,Weight\nIDX,100%\n", "holdings"), text_file(PRICES)])
+    settle(qtbot, page)
+    assert page.session.blocked
+    page.hide()
+    page.session.update_settings(nav=1e6)
+    settle(qtbot, page)
+    assert not page.session.blocked
 
 
 def test_a_loaded_file_is_reviewed_and_removed(qtbot, page):
