@@ -131,7 +131,11 @@ def _statements(rows: Iterable[list[str]]) -> Iterator[tuple[str, str]]:
                 r"([^\s:\d][^:]*?): *([^\s:]+(?: [^\s:]+)*?)(?=\s+[^\s:]+:|\s{2}|$)", cell
             )
             if pairs and not re.search(r"\d:\d\d", cell):
-                yield from ((label.strip(" ("), value.strip(")")) for label, value in pairs)
+                for label, value in pairs:
+                    # "持仓明细(单位:万元)" is a title with a statement in brackets.
+                    if inside := re.fullmatch(r"(.+)\(([^()]+)", label):
+                        yield inside[1].strip(), ""
+                    yield (inside[2] if inside else label).strip(" ("), value.strip(")")
             elif not (index and readings_of(cell)):
                 yield cell.rstrip(": "), cells[index + 1] if index + 1 < len(cells) else ""
 

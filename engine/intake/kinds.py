@@ -23,7 +23,7 @@ def kind_in(text: str) -> PositionKind | None:
     """By the words of an asset class or of a section's title."""
     for kind in get_args(PositionKind):
         if folded(text) == folded(kind):
-            return kind  # type: ignore[no-any-return]
+            return kind
     text = re.sub("负债|負債", "", text)  # A liability, though it ends in the word for a bond.
     return next((kind for kind in words("kinds") if text and mentions(text, "kinds", kind)), None)
 

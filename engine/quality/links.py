@@ -69,7 +69,7 @@ def _link(
             "warning",
             msg("{id} is left out of VaR by decision.", id=position.id),
         )
-        return Link(position, own and own.id, excluded=True)
+        return Link(position, _id_of(own), excluded=True)
     if position.kind == "cash":
         return Link(position)
     wanted = position.underlying if follows and position.underlying else position.id
@@ -85,7 +85,7 @@ def _link(
                     series=driver.id,
                 ),
             )
-            return Link(position, own and own.id, driver.id, proxied=True)
+            return Link(position, _id_of(own), driver.id, proxied=True)
         if follows and position.underlying:
             underlying = driver
         else:
@@ -112,7 +112,11 @@ def _link(
                 ),
             )
         position = position.replace(underlying=None)
-    return Link(position, own and own.id, driver.id)
+    return Link(position, _id_of(own), driver.id)
+
+
+def _id_of(series: PriceSeries | None) -> str | None:
+    return series.id if series else None
 
 
 def _is_empty(position: Position) -> bool:

@@ -26,6 +26,9 @@ from engine.quality.repair import bad_rows, repaired, rows_of, without
 from engine.quality.stated import checked_values, currency_findings, date_findings, in_fund_currency
 from engine.settings import Settings
 
+#: Faults of one export. They get its date, so that accepting one does not accept next month's.
+_OF_ONE_MONTH = ("total-differs", "row-length", "side-guessed")
+
 _Read = dict[Code, list[Finding]]
 
 
@@ -114,6 +117,8 @@ def _sort_findings(inputs: Inputs, as_of: dt.date, docket: Docket) -> _Read:
     for finding in (*inputs.findings, *date_findings(inputs.holdings, as_of)):
         if (finding.date and finding.date > as_of) or finding.code == "value-mismatch":
             continue
+        if finding.code in _OF_ONE_MONTH:
+            finding = finding.replace(date=as_of)
         if finding.instrument and finding.code != "kind-unknown":
             read.setdefault(code_of(finding.instrument), []).append(finding)
         else:

@@ -59,13 +59,19 @@ def holdings_table(holdings: Holdings, more: dict[Column, Sequence[Cell]] | None
     }
     used = {key: cells for key, cells in columns.items() if any(c is not None for c in cells)}
     rows = list(zip(*used.values(), strict=True))
-    values = [each.market_value for each in positions if each.market_value is not None]
-    one_currency = len({each.value_currency or each.currency for each in positions}) == 1
     total: list[Cell] | None = None
-    if one_currency and len(values) == len(positions):
-        total = [sum(values) if key.title == _("Market value") else None for key in used]
+    if (value := stated_total(holdings)) is not None:
+        total = [value if key.title == _("Market value") else None for key in used]
         total[0] = _("Total")
     return Table(_("Holdings"), list(used), rows, total, printed_rows=_PRINTED_ROWS)
+
+
+def stated_total(holdings: Holdings) -> float | None:
+    """Of the market values, where every position states one and all are in one currency."""
+    positions = holdings.positions
+    values = [each.market_value for each in positions if each.market_value is not None]
+    one_currency = len({each.value_currency or each.currency for each in positions}) == 1
+    return sum(values) if one_currency and len(values) == len(positions) else None
 
 
 def _numbers(title: str, cells: Sequence[Cell]) -> Column:

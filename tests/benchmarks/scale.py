@@ -15,7 +15,7 @@ from tests.benchmarks.large_fund import write_large_fund
 
 
 def measure(folder, positions):
-    """Seconds and peak megabytes of `tailmark run` with its default settings."""
+    """Seconds, CPU seconds and peak megabytes of `tailmark run` with its default settings."""
     # Written by another process, since a child's peak memory starts at its parent's.
     with ProcessPoolExecutor(1) as writer:
         holdings, prices = writer.submit(write_large_fund, folder, positions).result()
@@ -28,15 +28,16 @@ def measure(folder, positions):
     )
     _pid, status, usage = os.wait4(child.pid, 0)
     assert status == 0
-    return time.perf_counter() - start, usage.ru_maxrss / 1024
+    return time.perf_counter() - start, usage.ru_utime + usage.ru_stime, usage.ru_maxrss / 1024
 
 
 def main():
     with tempfile.TemporaryDirectory() as folder:
         measure(Path(folder, "compiling"), 10)
         for positions in (500, 5000):
-            seconds, megabytes = measure(Path(folder, str(positions)), positions)
-            print(f"{positions:>5,} positions: {seconds:5.1f} s, {megabytes:6,.0f} MB")
+            seconds, cpu, megabytes = measure(Path(folder, str(positions)), positions)
+            took = f"{seconds:5.1f} s, {cpu:5.1f} s of CPU"
+            print(f"{positions:>5,} positions: {took}, {megabytes:6,.0f} MB")
 
 
 if __name__ == "__main__":

@@ -96,7 +96,8 @@ class ChoicesForm(QWidget):
         self._add(name, title, combo)
 
     def _header_row(self) -> None:
-        spin = QSpinBox(minimum=-1, maximum=9999, keyboardTracking=False)
+        spin = QSpinBox(minimum=-1, maximum=9999)
+        spin.setKeyboardTracking(False)
         spin.setSpecialValueText(_("Automatic"))
         spin.setToolTip(_("0 means that the file has no header."))
         spin.valueChanged.connect(

@@ -50,6 +50,11 @@ def _explanation(action: Action) -> str:
     }[action]
 
 
+class _NumberBox(QDoubleSpinBox):
+    def textFromValue(self, value: float) -> str:
+        return f"{value:.{self.decimals()}f}".rstrip("0").removesuffix(".")
+
+
 class DecisionDialog(QDialog):
     def __init__(
         self,
@@ -66,7 +71,7 @@ class DecisionDialog(QDialog):
         self.reason = QLineEdit(placeholderText=_("Optional. It is printed in the report."))
         self.reason.setAccessibleName(_("Reason"))
         self.by_value: QRadioButton | None = None
-        self.value = QDoubleSpinBox(decimals=6, minimum=1e-6, maximum=1e12)
+        self.value = _NumberBox(decimals=6, minimum=1e-6, maximum=1e12)
         self.value.setLocale(QLocale.c())
         self.series = QListView()
         self._ids: list[str] = []
@@ -127,20 +132,30 @@ class DecisionDialog(QDialog):
         texts = dict.fromkeys(decision_text(each) for each in self._decisions(None, None))
         if len(self._findings) > 1 or code not in (*_JUMPS, *_PRICED):
             return [label(" ".join(texts), "heading")]
-        plainly = QRadioButton(next(iter(texts)), checked=True)
+        plainly = QRadioButton(next(iter(texts)))
+        plainly.setChecked(True)
         title = _("New shares for each old one:") if code in _JUMPS else _("The right price:")
         self.by_value = QRadioButton(title)
         self.value.setAccessibleName(title)
         self.value.setEnabled(False)
         self.value.setValue(self._suggestion(code))
         self.by_value.toggled.connect(self.value.setEnabled)
-        hint = [label(_("2 for a two-for-one split; 1.3 for three bonus shares in ten."), "muted")]
+        hint = [
+            label(_("2 for a two-for-one split; 1.3 for three bonus shares in ten."), "muted"),
+            label(_("The number shown is only an estimate. Use the announced one."), "muted"),
+        ]
         return [plainly, row(self.by_value, self.value, None), *(hint if code in _JUMPS else ())]
 
     def _price_entry(self) -> list[Item]:
-        self.by_value = QRadioButton(_("Its price on the as-of date:"), checked=True)
+        self.by_value = QRadioButton(_("Its price on the as-of date:"))
+        self.by_value.setChecked(True)
         self.value.setAccessibleName(self.by_value.text())
-        self.value.setValue(1)
+        # Blank until a price is entered: any that was offered would be made up.
+        self.value.setMinimum(0)
+        self.value.setSpecialValueText(" ")
+        self.value.setValue(0)
+        self._confirm.setEnabled(False)
+        self.value.valueChanged.connect(lambda price: self._confirm.setEnabled(price > 0))
         return [row(self.by_value, self.value, None)]
 
     def _suggestion(self, code: str) -> float:

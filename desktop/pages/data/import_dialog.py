@@ -1,10 +1,8 @@
-"""The import dialog: guess, preview, correct, accept. The rules of reading are all in the
-engine.
-"""
+"""The import dialog: guess, preview, correct, accept. The engine has the rules of reading."""
 
 from collections.abc import Callable, Sequence
 from dataclasses import replace
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, cast
 
 from pydantic import ValidationError
 from PySide6.QtCore import Qt
@@ -17,6 +15,7 @@ from desktop.session import Session
 from desktop.widgets.basic import button, column, label, notice, panel, row, scrolled, set_notice
 from desktop.widgets.table_view import TableView
 from engine.i18n import _
+from engine.inputs import Role
 from engine.intake.choices import Choices
 from engine.intake.files import InputFile
 from engine.progress import Progress
@@ -31,7 +30,7 @@ if TYPE_CHECKING:
 #: Many columns of a file can have these roles.
 _SHARED_ROLES = ("series", "group", "ignore")
 #: A run takes one file in each of these roles.
-SINGLE_ROLES = ("holdings", "reported", "macro")
+SINGLE_ROLES: tuple[Role, ...] = ("holdings", "reported", "macro")
 
 
 def review(
@@ -49,7 +48,7 @@ def read(file: InputFile, progress: Progress, earlier: "Outcome | None" = None) 
     from desktop.pages.data.outcome import outcome_of
     from engine.intake.preview import preview
 
-    return outcome_of(preview(file, progress, earlier and earlier.preview))
+    return outcome_of(preview(file, progress, earlier.preview if earlier else None))
 
 
 class ImportDialog(QDialog):
@@ -79,7 +78,8 @@ class ImportDialog(QDialog):
         self.form, self.sheet = ChoicesForm(may_change_role), SheetView()
         self.findings, self._result = TableView(), TableView()
         self._verdict, self._blocker = notice(), label(role="muted")
-        self.remember = QCheckBox(_("Remember my corrections for files like these"), checked=True)
+        self.remember = QCheckBox(_("Remember my corrections for files like these"))
+        self.remember.setChecked(True)
         self._skip = button(_("Leave this file out"), self._leave_out)
         self._to_all = button(_("Use for all like it"), self._spread)
         self._import = button(_("Import"), self._finish, primary=True)
@@ -182,10 +182,10 @@ class ImportDialog(QDialog):
         file = self.files[self._index]
         try:
             changed = (
-                replace(file, role=value).with_choices(columns={})
+                replace(file, role=cast(Role, value)).with_choices(columns={})
                 if name == "role"
                 else file.with_choices(**{name: value})
-            )  # type: ignore[arg-type]
+            )
         except ValidationError:
             set_notice(self._verdict, "bad", _("“{text}” is not a date.", text=value))
             return
@@ -276,7 +276,7 @@ def _findings_table(outcome: "Outcome") -> Table:
             severity_status(f),
             f.model_copy(update={"file": None, "sheet": None}).place,
             str(f.message),
-            f.remedy and str(f.remedy),
+            str(f.remedy) if f.remedy else None,
         )
         for f in outcome.preview.findings
     ]

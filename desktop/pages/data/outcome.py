@@ -9,7 +9,7 @@ from engine.i18n import _
 from engine.intake.preview import Preview
 from engine.market import Dated, MacroSeries, PriceSeries, RateSeries, ReportedSeries
 from reports.content.blocks import Cell, Column, Level, Table
-from reports.content.inputs import holdings_table, rates_table, series_table
+from reports.content.inputs import holdings_table, rates_table, series_table, stated_total
 
 
 @dataclass(frozen=True)
@@ -48,6 +48,8 @@ def outcome_of(preview: Preview) -> Outcome:
 
 def holdings_summary(holdings: Holdings) -> str:
     parts = [_("Positions: {count:,}.", count=len(holdings.positions))]
+    if (total := stated_total(holdings)) is not None:
+        parts.append(_("Market value: {total:,.2f}.", total=total))
     if holdings.as_of:
         parts.append(_("Dated {date}.", date=holdings.as_of))
     if holdings.nav:

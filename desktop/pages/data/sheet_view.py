@@ -130,6 +130,7 @@ class SheetView(QWidget):
         for key in COLUMN_ROLES[preview.file.role]:
             self.role.addItem(titles[key], key)
         self._fit(preview.excerpt)
+        self._span_titles(preview.excerpt)
         self.view.setCurrentIndex(self._model.index(0, min(across, self._model.columnCount() - 1)))
         self._show_role()
 
@@ -161,9 +162,17 @@ class SheetView(QWidget):
             )
             self.view.setColumnWidth(across, round(width * 1.15) + 20)
 
+    def _span_titles(self, excerpt: "Excerpt") -> None:
+        """A title or a footer runs on over the blank cells beside it, as in a spreadsheet."""
+        self.view.clearSpans()
+        used = excerpt.used_rows | excerpt.header_rows
+        for at, cells in enumerate(excerpt.cells):
+            if len(cells) > 1 and cells[0] and not any(cells[1:]) and excerpt.rows[at] not in used:
+                self.view.setSpan(at, 0, 1, len(cells))
+
     def _show_role(self) -> None:
         across = self.view.currentIndex().column()
-        excerpt = self._preview and self._preview.excerpt
+        excerpt = self._preview.excerpt if self._preview else None
         self.role.setEnabled(across >= 0)
         if excerpt is None or not 0 <= across < len(excerpt.columns):
             self._column.setText("")

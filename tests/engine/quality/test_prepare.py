@@ -279,6 +279,14 @@ def test_a_foreign_listing_without_a_currency_is_questioned(code):
     assert not waiting(inputs_of(f"Code,Quantity\n{code},1\n", prices))
 
 
+def test_accepting_a_wrong_total_does_not_accept_next_months():
+    inputs = two(walk(300, 1), "Code,Value\nAAA,100\nBBB,200\nTotal,400\n")
+    november = DAYS[-23].item()
+    (finding,) = waiting(inputs, Settings(as_of=november))
+    assert not waiting(inputs, deciding(answer(finding, "accept"), as_of=november))
+    assert codes(waiting(inputs, deciding(answer(finding, "accept")))) == ["total-differs"]
+
+
 def test_the_as_of_date():
     inputs = two(walk(300, 1), "As of 2019-11-29\n" + TWO)
     assert prepare(inputs, Settings()).as_of == dt.date(2019, 11, 29)

@@ -157,6 +157,22 @@ def test_a_setting_on_another_page_lifts_the_block(qtbot, page):
     assert not page.session.blocked
 
 
+def test_a_missing_price_must_be_typed_in(qtbot, page):
+    page.session.set_files([text_file("Code,Qty\nNEW,10\n", "holdings"), text_file(PRICES)])
+    proxy = Decision(instrument="NEW", action="proxy", series="IDX")
+    page.session.update_settings(data=page.session.settings.data.deciding([proxy]))
+    settle(qtbot, page)
+
+    def enter(dialog):
+        with pytest.raises(AssertionError, match="disabled"):
+            click(qtbot, dialog, "Adjust")
+        dialog.value.selectAll()
+        qtbot.keyClicks(dialog.value, "20.5")
+
+    decide(qtbot, page, "Adjust", enter)
+    assert page.session.settings.data.decisions[-1].value == 20.5 and not page.session.blocked
+
+
 def test_a_loaded_file_is_reviewed_and_removed(qtbot, page):
     page.session.set_files(
         [text_file("Code,Qty,Free\nIDX,1,2\n", "holdings"), text_file(PRICES, name="p.csv")]
