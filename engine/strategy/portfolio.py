@@ -27,7 +27,7 @@ from engine.strategy.outlook import (
 )
 from engine.strategy.results import Calibration, FirmScore, Outlook, StrategyResult, Trail
 from engine.strategy.shift import shift_at
-from engine.strategy.trail import Steps, obstacle
+from engine.strategy.trail import Steps, obstacle, outdated
 
 _WELL_SCORED = 0.9
 
@@ -63,7 +63,8 @@ def assess(
     holdings = _holdings(book, trail)
     portfolio, direction, scored = _portfolio(book, trail, holdings, settings)
     firms = _firms(assessment, book, trail, holdings, settings)
-    findings = [*steps.findings, *firm_findings(firms, trail.calibration)]
+    findings = [*steps.findings, *outdated(trail, book.as_of)]
+    findings += firm_findings(firms, trail.calibration)
     backtest = None
     if trail.calibration is None or portfolio.shifted is None:
         outcome = _without_figure(portfolio.reason or msg("Nothing is calibrated."), settings)
@@ -164,7 +165,10 @@ def _portfolio(
         score = sum(abs(h.exposure) * h.firm.score for h in holdings) / gross
         direction = sum(holding.exposure for holding in holdings) / gross
     elif reason is None:
-        reason = msg("No holding has the code of a scored firm.")
+        reason = msg(
+            "No holding has the code of a scored firm. Enter the holdings' latest indicators "
+            "(step 4), under the codes of the holdings file."
+        )
     subject = Outlook(id="", name="", exposure=book.gross, score=score, reason=reason)
     days = settings.window or WINDOW
     history = book.dates[-days:], book.pnl[-days:] / book.gross

@@ -23,6 +23,10 @@ from engine.strategy.weights import weigh
 
 Findings = tuple[Finding, ...]
 _FEW_FIRMS = 10
+#: Eighteen months: by then the next year's accounts have been published.
+_INDICATORS_LAST = dt.timedelta(days=548)
+#: A calibration speaks for the one period, of three years, that follows it.
+_CALIBRATION_LASTS = dt.timedelta(days=1096)
 
 
 @dataclass(frozen=True, eq=False)
@@ -200,9 +204,35 @@ def obstacle(trail: Trail, as_of: dt.date | None) -> Message | None:
         return msg("Strategic VaR needs the firms' latest indicators (step 4).")
     if as_of and trail.latest.date and trail.latest.date > as_of:
         return msg(
-            "The latest indicators are dated {date}, after the as-of date.", date=trail.latest.date
+            "The latest indicators are dated {date}, after the as-of date. Import those of an "
+            "earlier year, or correct their date (step 4).",
+            date=trail.latest.date,
         )
     return None
+
+
+def outdated(trail: Trail, as_of: dt.date) -> list[Finding]:
+    """An assessment is carried from month to month, so its parts grow old unnoticed."""
+    if trail.calibration is None or trail.latest is None:
+        return []
+    dated, end, old = trail.latest.date, trail.calibration.second_period.end, []
+    if dated and as_of - dated > _INDICATORS_LAST:
+        cause = msg(
+            "Strategic VaR rests on indicators dated {date}, over 18 months before the as-of date.",
+            date=dated,
+        )
+        old.append((cause, msg("Import the firms' latest indicators (step 4).")))
+    if as_of - end > _CALIBRATION_LASTS:
+        cause = msg(
+            "Strategic VaR rests on a calibration that ends on {date}, over three years before "
+            "the as-of date.",
+            date=end,
+        )
+        old.append((cause, msg("Calibrate again on later indicators and prices (steps 4 and 5).")))
+    return [
+        Finding(code="strategy-outdated", severity="warning", message=cause, remedy=remedy)
+        for cause, remedy in old
+    ]
 
 
 def _supplied(scores: Scores) -> set[int]:

@@ -32,7 +32,12 @@ from reports.content.strategy_scores import firm_text, scaling_title, score_bloc
 
 _PRINTED_FIRMS = 15
 #: Findings that qualify the portfolio's figure, and so stand beside it.
-_BESIDE_THE_FIGURE = ("strategy-differs", "strategy-partly-scored", "score-outside-range")
+_BESIDE_THE_FIGURE = (
+    "strategy-differs",
+    "strategy-partly-scored",
+    "strategy-outdated",
+    "score-outside-range",
+)
 
 
 def section(result: RunResult) -> Section | None:

@@ -60,8 +60,8 @@ def verdict_notice(calibration: Calibration) -> Notice:
 def regressions_table(calibration: Calibration) -> Table:
     columns = (
         Column(_("Parameter")),
-        Column(_("Slope a"), "general", help=_("How much the change rises with the score.")),
-        Column(_("Intercept b"), "general", help=_("The change at a score of 0; 1 is no change.")),
+        Column(_("Slope a"), "number", 5, _("How much the change rises with the score.")),
+        Column(_("Intercept b"), "number", 5, _("The change at a score of 0; 1 is no change.")),
         Column("R²", "number", 3, _("The share of the differences between firms that s explains.")),
         Column(_("p-value"), "general", 2, _("The chance of such a slope if there were no link.")),
         Column(

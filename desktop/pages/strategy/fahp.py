@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from functools import partial
 
+from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QGridLayout, QListWidget, QWidget
 
 from desktop.pages.strategy.exchange import ExportDialog, choose_answers
@@ -161,6 +162,10 @@ class FahpStep(Step):
                 self.answers[pair] = Choice(name, partial(self._answer, pair))
                 for place, widget in enumerate((label(first), self.answers[pair], label(second))):
                     self._questions.addWidget(widget, line, place)
+            # Each row reads as one sentence, so its first factor stands next to the answer.
+            for line in range(len(asked) + 1):
+                if item := self._questions.itemAtPosition(line, 0):
+                    item.setAlignment(Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter)
         phrases = ["", *map(str, WORDS.values())]
         for pair, choice in self.answers.items():
             text = str(in_words(self.form.assessment, given[pair])) if pair in given else ""

@@ -189,7 +189,8 @@ class ScoresStep(Step):
                 value = firm.values.get(weights[column - _LEADING].factor)
                 if isinstance(value, str):
                     return Field(value, True, "bad", _("Enter a number, or leave the cell blank."))
-                return Field(show_entry(value), True, shown=cell_text(value, "general", 5))
+                digits = 3 if value and abs(value) >= 1000 else 5
+                return Field(show_entry(value), True, shown=cell_text(value, "general", digits))
             if column == 0:
                 return Field(firm.name, True)
             if score is None:

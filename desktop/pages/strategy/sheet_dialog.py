@@ -109,7 +109,9 @@ class SheetDialog(QDialog):
                 str(title), lambda _header: self._show_columns(self._chosen())
             )
             self.columns[id].setFixedWidth(250)
-            grid.addWidget(label(str(title)), place % lines, 2 * (place // lines))
+            name = label(str(title))
+            name.setAlignment(Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter)
+            grid.addWidget(name, place % lines, 2 * (place // lines))
             grid.addWidget(
                 self.columns[id],
                 place % lines,

@@ -110,6 +110,22 @@ def test_prices_after_the_as_of_date_change_nothing(assessment):
     assert "after the as-of date" in str(assess(assessment, book, UNASKED).result.portfolio.reason)
 
 
+@pytest.mark.parametrize(
+    ("as_of", "old"),
+    [
+        (dt.date(2022, 6, 30), []),
+        (dt.date(2022, 7, 29), ["indicators"]),
+        (dt.date(2024, 1, 31), ["indicators", "a calibration"]),
+    ],
+)
+def test_an_assessment_that_has_grown_old_says_so(assessment, as_of, old):
+    outcome = assess(assessment, book_of(HELD, as_of), UNASKED)
+    said = [str(f.message) for f in outcome.findings if f.code == "strategy-outdated"]
+    assert outcome.result.portfolio.shifted
+    for text, part in zip(said, old, strict=True):
+        assert f"rests on {part}" in text and "2020-12-31" in text
+
+
 def test_a_short_book_is_the_mirror_of_the_long_one(assessment):
     long, short = (
         assess(assessment, book_of({"F15": money}), UNASKED).result for money in (1e6, -1e6)
