@@ -26,7 +26,7 @@ from reports.content.blocks import (
 )
 from reports.content.findings import findings_table
 from reports.content.formats import days_text, level_text
-from reports.content.models_comparison import comparison_parts, comparison_table
+from reports.content.models_comparison import comparison_parts, comparison_table, shared_note
 
 
 def blocks(examined: Sequence[Examination]) -> list[Block]:
@@ -151,8 +151,7 @@ def estimates_table(examined: Sequence[Examination]) -> Table:
         for name in fit.parameters
     ]
     columns = [Column(_("Parameter")), *terms.error_columns(), Column(_("Meaning"))]
-    remarks = {str(fit.note or "") for _one, fit in fitted}
-    notes = [remarks.pop()] if len(remarks) == 1 else []
+    notes = [shared_note(examined)]
     if any(None in fit.standard_errors.values() for _one, fit in fitted):
         notes.append(_("A value that is set, or on a bound, has no standard error."))
     return _table(_("Estimates"), columns, rows, examined, "\n".join(filter(None, notes)))

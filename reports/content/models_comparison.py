@@ -13,6 +13,12 @@ from reports.content.formats import days_text, level_text
 _Part = tuple[list[Column], list[list[Cell]]]
 
 
+def shared_note(examined: Sequence[Examination]) -> str:
+    """What was fitted, such as a quantile regression's level, if every series has the same."""
+    notes = {str(one.estimates.note or "") for one in examined if one.estimates is not None}
+    return notes.pop() if len(notes) == 1 else ""
+
+
 def _estimates_part(examined: Sequence[Examination]) -> _Part:
     fits = [one.estimates for one in examined if one.estimates is not None]
     names = list(dict.fromkeys(name for fit in fits for name in fit.parameters))
@@ -97,13 +103,14 @@ def comparison_table(examined: Sequence[Examination], findings: Sequence[Finding
     notes = [_("VaR and returns are in percent. In sample and out of sample are failure rates.")]
     if any(finding.code == "income-risk" for finding in findings):
         notes.append(_("A money fund's figures are the risk of its income, not of its capital."))
+    note = "\n".join(filter(None, [*notes, shared_note(examined)]))
     warnings = _warnings_part(examined, findings)
-    return _joined(_("The series compared"), examined, warnings, *parts, note="\n".join(notes))
+    return _joined(_("The series compared"), examined, warnings, *parts, note=note)
 
 
 def comparison_parts(examined: Sequence[Examination]) -> list[Table]:
     """The returns and the estimates, in tables narrow enough for a terminal."""
     return [
         _joined(_("The returns"), examined, _tests_part(examined)),
-        _joined(_("Estimates"), examined, _estimates_part(examined)),
+        _joined(_("Estimates"), examined, _estimates_part(examined), note=shared_note(examined)),
     ]

@@ -70,9 +70,10 @@ def test_the_same_seed_gives_the_same_figure_in_any_thread(id):
 
 @pytest.mark.parametrize("refit_every", [None, 3])
 def test_no_forecast_sees_its_own_day(id, refit_every):
-    shock = np.where(np.arange(len(BOOK)) >= len(BOOK) - 4, -9.0, 0.0)
+    # Long enough to reach GLVaR, which waits for a block of days to be complete.
+    shock = np.where(np.arange(len(BOOK)) >= len(BOOK) - 12, -9.0, 0.0)
     crashed = replace(BOOK, returns=BOOK.returns + shock, parts=BOOK.parts + shock[:, None] / 5)
-    plan = Plan((0.99,), days=8, refit_every=refit_every)
+    plan = Plan((0.99,), days=16, refit_every=refit_every)
     calm, wild = ([s.forecasts for s in roll(build_model(id), x, plan)] for x in (BOOK, crashed))
     assert calm[:5] == wild[:5]
     assert calm[5:] != wild[5:]

@@ -4,6 +4,7 @@ from scipy import stats
 
 from engine.models.base import NoFigure
 from engine.models.registry import build_model
+from engine.series import SeriesChoice, load_samples
 from tests.support.models import (
     assert_recovered,
     codes,
@@ -41,6 +42,17 @@ def test_crossed_quantiles_are_sorted_with_a_finding():
     forecasts = [later.forecast(level, 22) for level in (0.9, 0.95, 0.975, 0.99)]
     assert [f.var for f in forecasts] == sorted(f.var for f in forecasts)
     assert any("quantiles-crossed" in codes(forecast) for forecast in forecasts)
+
+
+def test_600015_has_a_better_optimum_than_the_papers_and_quantiles_that_cross(shared):
+    choice = SeriesChoice(["600015"], fill="interpolate")
+    (sample,), _findings = load_samples(shared / "data/banks/close.csv", choice)
+    fit = build_model("midas-qr").fit(sample)
+    assert fit.parameters["kappa"] == pytest.approx(40, abs=1)
+    inner, outer = (fit.past_var(sample, level).var[-1] for level in (0.995, 0.999))
+    assert inner > outer
+    inner, outer = (fit.forecast(level, 22) for level in (0.995, 0.999))
+    assert inner.var <= outer.var and "quantiles-crossed" in codes(outer)
 
 
 def test_it_reports_the_parameters_of_the_level_in_use_unless_one_is_set():
