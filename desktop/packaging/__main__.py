@@ -29,9 +29,10 @@ def main() -> None:
     if not options.no_check:
         check_build(folder)
     name = f"Tailmark-{__version__}-{platform.system()}-{platform.machine()}".lower()
-    print(_make_zip(folder, out / f"{name}.zip"))
+    # Names alone: redirected output has a code page that may not hold the folder's.
+    print(_make_zip(folder, out / f"{name}.zip").name)
     if makensis is not None:
-        print(installer.build(folder, makensis))
+        print(installer.build(folder, makensis).name)
 
 
 def _options() -> argparse.Namespace:
@@ -63,8 +64,8 @@ def _freeze(python: Path, out: Path, work: Path) -> Path:
     return folder
 
 
-def _make_zip(folder: Path, path: Path) -> str:
-    return shutil.make_archive(str(path.with_suffix("")), "zip", folder.parent, folder.name)
+def _make_zip(folder: Path, path: Path) -> Path:
+    return Path(shutil.make_archive(str(path.with_suffix("")), "zip", folder.parent, folder.name))
 
 
 def _run(*command: object) -> None:

@@ -37,4 +37,4 @@ def build(folder: Path, makensis: str) -> Path:
 
 
 if __name__ == "__main__":
-    print(build(Path(sys.argv[1]), find_makensis()))
+    print(build(Path(sys.argv[1]), find_makensis()).name)
