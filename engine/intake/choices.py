@@ -27,7 +27,8 @@ COLUMN_ROLES: dict[str, tuple[str, ...]] = {
         *("id", "name", "quantity", "price", "market_value", "base_value", "local_value"),
         *("weight", "currency", "listing_currency", "fx_rate", "date", "nav", "asset_class"),
         *("kind", "side", "multiplier", "notional", "delta", "duration", "underlying"),
-        *("long_quantity", "short_quantity", "exchange", "account_code", "group", "ignore"),
+        *("long_quantity", "short_quantity", "long_value", "short_value"),
+        *("exchange", "account_code", "group", "ignore"),
     ),
     "prices": (
         *_SERIES,

@@ -60,7 +60,7 @@ def facts_in(rows: Iterable[list[str]], power: int | None = None) -> Facts:
         ):
             _add_units(facts, unit[1])
         # The unit in "总资产(万元)" is that figure's alone.
-        its_own = is_one_of(bare, "labels", "nav") or is_one_of(bare, "labels", "summary")
+        its_own = is_one_of(bare, "labels", "nav") or mentions(bare, "labels", "summary")
         if (found or not shape_of(value)) and not its_own and label not in headers:
             sentences.append(whole)
     facts.dates += unlabelled

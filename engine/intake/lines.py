@@ -10,13 +10,12 @@ from engine.intake.dates import readings_of
 from engine.intake.facts import Facts
 from engine.intake.headers import unread_note
 from engine.intake.identifiers import tidy_id
-from engine.intake.listing import AMOUNTS, VALUE_FIELDS, Listing
+from engine.intake.listing import AMOUNTS, SIDES, VALUE_FIELDS, Listing
 from engine.intake.numbers import shape_of
 from engine.intake.vocabulary import currency_of, is_missing, is_one_of
 
 _NUMBERS = (*AMOUNTS, "price", "fx_rate", "multiplier", "delta", "duration", "nav")
-_MONEY = (*VALUE_FIELDS, "notional", "nav")
-_SIDES = ("long_quantity", "short_quantity")
+_MONEY = (*VALUE_FIELDS, *SIDES["value"], "notional", "nav")
 _TEXTS = (
     *("account_code", "id", "name", "currency", "listing_currency", "date", "asset_class"),
     *("kind", "side", "underlying", "exchange", "row_type"),
@@ -74,20 +73,24 @@ def lines_of(listing: Listing, facts: Facts) -> list[Line]:
         if value in line.numbers:
             line.numbers["value"] = line.numbers[value]
             line.marks.update({"value": line.marks[value]} if value in line.marks else {})
-        if "quantity" not in listing.fields or {*_SIDES} <= listing.fields.keys():
-            _net(line)
+    for name in SIDES:
+        _net(listing, lines, name)
     _note_doubts(listing)
     _note_unread_units(listing)
     return [line for line in lines if line.cells]
 
 
-def _net(line: Line) -> None:
-    """Long and short holdings that stand in two columns make one signed quantity."""
-    long, short = (line.numbers.get(name) for name in _SIDES)
-    if long is not None or short is not None:
-        line.numbers["quantity"] = (long or 0.0) - abs(short or 0.0)
-        if line.numbers["quantity"] < 0:
-            line.texts["side"] = "short"
+def _net(listing: Listing, lines: list[Line], name: str) -> None:
+    """Long and short holdings that stand in two columns make one signed amount."""
+    whole = listing.value_field if name == "value" else listing.column(name)
+    if whole is not None and not {*SIDES[name]} <= listing.fields.keys():
+        return
+    for line in lines:
+        long, short = (line.numbers.get(side) for side in SIDES[name])
+        if long is not None or short is not None:
+            line.numbers[name] = (long or 0.0) - abs(short or 0.0)
+            if line.numbers[name] < 0:
+                line.texts["side"] = "short"
 
 
 def _note_unread_units(listing: Listing) -> None:

@@ -7,7 +7,9 @@ from engine.intake.table import Table
 from engine.intake.vocabulary import is_missing, is_one_of
 
 VALUE_FIELDS = ("base_value", "market_value", "local_value")
-AMOUNTS = (*VALUE_FIELDS, "quantity", "long_quantity", "short_quantity", "weight", "notional")
+#: The long and the short column that together can give each amount.
+SIDES = {"quantity": ("long_quantity", "short_quantity"), "value": ("long_value", "short_value")}
+AMOUNTS = (*VALUE_FIELDS, "quantity", "weight", "notional", *SIDES["quantity"], *SIDES["value"])
 LABELS = ("account_code", "id", "name")
 
 

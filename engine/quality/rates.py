@@ -14,6 +14,8 @@ from engine.quality.jumps import find_jumps
 
 #: No currency in the list of typical rates has been this many times dearer or cheaper of late.
 _IMPLAUSIBLE = 4
+#: A pair near one is only doubted: if it is this far off, in logs, and its inverse much closer.
+_UNUSUAL, _MUCH_CLOSER = 0.2, 0.4
 
 
 def pair_of(rate: RateSeries) -> str:
@@ -79,7 +81,11 @@ def checked_rate(rate: RateSeries, base: str, docket: Docket) -> RateSeries:
 def _plausible(rate: RateSeries, base: str, docket: Docket) -> RateSeries:
     quote, last = rate.quote or base, float(rate.values[-1])
     typical = typical_rate(rate.base, quote)
-    if typical is None or 1 / _IMPLAUSIBLE < last / typical < _IMPLAUSIBLE:
+    if typical is None:
+        return rate
+    miss, inverse_miss = (abs(math.log(value / typical)) for value in (last, 1 / last))
+    impossible = miss >= math.log(_IMPLAUSIBLE)
+    if not impossible and (miss < _UNUSUAL or inverse_miss > _MUCH_CLOSER * miss):
         return rate
     forms = [(-1, 1.0), (1, 0.01), (-1, 100.0), (1, 100.0)]
     power, scale = min(forms, key=lambda form: abs(math.log(last ** form[0] * form[1] / typical)))
@@ -94,7 +100,7 @@ def _plausible(rate: RateSeries, base: str, docket: Docket) -> RateSeries:
     finding = _finding(
         rate,
         "rate-implausible",
-        "error",
+        "error" if impossible else "warning",
         cause,
         msg("Correct the header, or on the Data page adjust or accept the rates."),
     )

@@ -24,6 +24,8 @@ def column_titles(role: Role) -> dict[str, str]:
         "quantity": _("Quantity"),
         "long_quantity": _("Long quantity"),
         "short_quantity": _("Short quantity"),
+        "long_value": _("Long market value"),
+        "short_value": _("Short market value"),
         "price": _("Price"),
         "market_value": _("Market value"),
         "base_value": _("Value in the fund's currency"),

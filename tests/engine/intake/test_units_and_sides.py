@@ -50,6 +50,7 @@ def test_a_title_or_a_footer_scales_the_amounts(note, size, place):
         "总资产(万元);可用资金(万元)\n53;1",
         "总市值(万元);浮动盈亏(万元)\n53;1",
         "资产净值(万元)：53",
+        "* Market cap in USD millions",
         "M EUR share class",
         "Minimum investment USD 10,000",
         "Fund size USD 250 million",
@@ -107,6 +108,8 @@ def test_an_unknown_unit_is_questioned_and_can_be_given():
         "Code,Position,Qty,Value\nAAA,Long,10,50\nBBB,Short,4,20\nCash,,,7\n",
         "Code,Type,Qty,Value\nAAA,L,10,50\nBBB,S,4,20\nCash,,,7\n",
         "Code,Long quantity,Short quantity,Value\nAAA,10,,50\nBBB,,4,20\nCash,,,7\n",
+        "Code,Qty,Long market value,Short market value\nAAA,10,50,\nBBB,4,,20\nCash,,7,\n",
+        "コード,売買,株数,評価額\nAAA,買建,10,50\nBBB,売建,4,20\nCash,,,7\n",
         "合约,总持仓,买持仓,卖持仓,市值\nAAA,10,10,0,50\nBBB,6,1,5,20\n现金,,,,7\n",
     ],
 )

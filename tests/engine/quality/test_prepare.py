@@ -287,6 +287,23 @@ def test_accepting_a_wrong_total_does_not_accept_next_months():
     assert codes(waiting(inputs, deciding(answer(finding, "accept")))) == ["total-differs"]
 
 
+@pytest.mark.parametrize(
+    ("pair", "level", "doubted"),
+    [
+        ("USDEUR", 1.12, True),
+        ("GBPUSD", 0.76, True),
+        ("EURUSD", 0.97, False),
+        ("AUDUSD", 1.1, False),
+    ],
+)
+def test_a_pair_near_one_that_looks_upside_down_is_doubted(pair, level, doubted):
+    holdings = f"Code,Quantity,Currency\nAAA,1,{pair[:3]}\n"
+    rates = wide_csv(DAYS, **{pair: walk(300, 3, level, 0.0005)})
+    inputs = inputs_of(holdings, wide_csv(DAYS, AAA=walk(300, 1)), rates)
+    found = waiting(inputs, Settings(base_currency=pair[3:]))
+    assert codes(found) == codes(found, "warning") == ["rate-implausible"] * doubted
+
+
 def test_the_as_of_date():
     inputs = two(walk(300, 1), "As of 2019-11-29\n" + TWO)
     assert prepare(inputs, Settings()).as_of == dt.date(2019, 11, 29)
