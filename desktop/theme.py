@@ -58,6 +58,7 @@ def _style_sheet(p: Palette) -> str:
     QLabel[role="figure"] {{ font-size: 15pt; font-weight: 600; }}
     QLabel[role="muted"] {{ color: {p.muted}; }}
     QLabel[role="notice"] {{ padding: 7px 10px; border-radius: 3px; }}
+    QStatusBar QLabel {{ padding-right: 12px; }}
     {levels}
     QFrame[role="card"] {{ background: {p.paper}; border: 1px solid {p.rule}; border-radius: 6px; }}
     QFrame[role="bar"] {{ background: {p.paper}; border-bottom: 1px solid {p.rule}; }}

@@ -67,7 +67,7 @@ class TableView(QWidget):
         self._filter.clear()
         self.model.set_table(table)
         self.view.horizontalHeader().setSortIndicator(-1, Qt.SortOrder.AscendingOrder)
-        self.view.setAccessibleName(table.title)
+        self.view.setAccessibleName(table.title or ", ".join(c.title for c in table.columns))
         notes = "\n".join(filter(None, [*self.model.footnotes.lines(), table.note]))
         for widget, text in ((self._title, table.title), (self._note, notes)):
             widget.setText(text)

@@ -175,7 +175,7 @@ def _trend_table(change: Change) -> Table:
         Column(_("VaR"), "money"),
         Column(_("ES"), "money"),
         Column(_("Net value"), "money", help=_("The NAV, or else the market value.")),
-        Column(_("VaR / net value"), "percent"),
+        Column(_("VaR / portfolio value"), "percent"),
     )
     rows: list[list[Cell]] = []
     for point in reversed(change.trend):

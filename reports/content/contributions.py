@@ -23,7 +23,7 @@ from reports.content.blocks import (
     Tiles,
     Trace,
 )
-from reports.content.formats import days_text, level_text
+from reports.content.formats import days_text, in_currency, level_text
 
 Measure = Literal["var", "es"]
 #: A line's code and name, with its figures.
@@ -167,12 +167,9 @@ def breakdown_table(view: View, printed: bool = True) -> Table:
     estimated = any(line.estimated for line in breakdown.lines)
     unused = {1: not any(name for _code, name, *_rest in lines), 8: not estimated}
     kept = [index for index in range(len(columns)) if not unused.get(index)]
+    title = _("{measure} by {column}", measure=_name(measure), column=_lowered(breakdown.column))
     return Table(
-        _(
-            "{measure} by {column}",
-            measure=_name(measure),
-            column=_lowered(breakdown.column),
-        ),
+        in_currency(title, view.result.base_currency),
         [columns[index] for index in kept],
         [[row[index] for index in kept] for row in rows],
         [last[index] for index in kept],

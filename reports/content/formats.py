@@ -81,6 +81,11 @@ def level_text(confidence: float) -> str:
     return f"{round(confidence * 100, 8):g}%"
 
 
+def in_currency(title: str, currency: str) -> str:
+    """The title of a table of amounts."""
+    return _("{title}, in {currency}", title=title, currency=currency)
+
+
 def days_text(days: int) -> str:
     return _("1 day") if days == 1 else _("{days:,} days", days=days)
 

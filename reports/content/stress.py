@@ -1,5 +1,7 @@
 """What if it goes badly: stressed VaR, past crises, the user's shocks and the worst days."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from engine.i18n import _, current_language
@@ -22,7 +24,7 @@ from reports.content.blocks import (
     Tiles,
     Trace,
 )
-from reports.content.formats import days_text, level_text
+from reports.content.formats import days_text, in_currency, level_text
 
 
 def section(result: RunResult) -> Section | None:
@@ -46,7 +48,12 @@ def blocks(result: RunResult) -> list[Block]:
         found.append(_worst_days(stress, whole))
     if stress.drawdown is not None:
         found.append(_drawdown_chart(result, stress, whole))
-    return found
+    return [
+        replace(block, title=in_currency(block.title, result.base_currency))
+        if isinstance(block, Table)
+        else block
+        for block in found
+    ]
 
 
 def replay_name(replay: Replay) -> str:
@@ -100,7 +107,9 @@ def _stressed_tile(result: RunResult, stress: Stress) -> Tile:
 
 
 def _outcome_columns(whole: float | None) -> list[Column]:
-    share = Column(_("Of net value"), "percent", help=_("P&L as a share of NAV, or market value."))
+    share = Column(
+        _("Of the portfolio"), "percent", help=_("P&L as a share of NAV, or market value.")
+    )
     return [
         Column(_("P&L"), "money", help=_("Profit or loss. A loss is negative.")),
         *([share] if whole else []),

@@ -71,24 +71,27 @@ def _standing(result: RunResult, draft: bool) -> list[Notice]:
 
 
 def _attention(result: RunResult, breaches: list[Notice], alerts: list[Notice]) -> list[Notice]:
-    """Findings on models other than the official one are left to their chapter."""
-    official = (None, result.settings.official_model)
-    grave = [f for f in result.findings if f.severity != "info"]
-    shown = [f for f in grave if f.model in official][:_MOST_FINDINGS]
     notices = (
         [Notice("bad", _("A limit is breached: see the top of this page."))] if breaches else []
     )
-    notices += alerts
+    notices += alerts + warnings(result)
+    return notices or [Notice("good", _("No warning was raised on the data or the models."))]
+
+
+def warnings(result: RunResult) -> list[Notice]:
+    """The first few. Those on models other than the official one are only counted."""
+    official = (None, result.settings.official_model)
+    grave = [f for f in result.findings if f.severity != "info"]
+    shown = [f for f in grave if f.model in official][:_MOST_FINDINGS]
+    notices = []
     if result.coverage < 1 - 1e-9:
         text = _("VaR covers {share:.2%} of the portfolio, not all of it.", share=result.coverage)
         notices.append(Notice("warning", text))
     notices += [Notice(severity_status(f).level, _brief(str(f.message))) for f in shown]
     if len(grave) > len(shown):
-        text = _(
-            "Further warnings in the chapter “Findings”: {count:,}.", count=len(grave) - len(shown)
-        )
+        text = _("Further warnings, under “Findings”: {count:,}.", count=len(grave) - len(shown))
         notices.append(Notice("warning", text))
-    return notices or [Notice("good", _("No warning was raised on the data or the models."))]
+    return notices
 
 
 def _brief(text: str) -> str:

@@ -36,7 +36,7 @@ def _tiles(outcome: WhatIf) -> list[Tile]:
     def tile(label: str, value: float, note: str) -> Tile:
         return Tile(label, Amount(value, "money", currency=currency), note)
 
-    share = outcome.net_value and _("{share:.2%} of net value", share=after / outcome.net_value)
+    share = outcome.net_value and _("{share:.2%} of the portfolio", share=after / outcome.net_value)
     tiles = [
         tile(_("VaR now"), before, level),
         tile(_("VaR after the trades"), after, share or level),

@@ -1,6 +1,7 @@
 """Cells of the workbook. Numbers stay numbers, and text stays text."""
 
 import datetime as dt
+import math
 import re
 from functools import cache
 
@@ -43,6 +44,14 @@ def put(target: SheetCell, cell: Cell, kind: Kind = "text", digits: int | None =
     elif cell is not None:
         target.value = cell
         target.number_format = number_format("date" if isinstance(cell, dt.date) else kind, digits)
+        if kind == "general" and isinstance(cell, float):
+            target.number_format = _significant(cell, digits_of(kind, digits))
+
+
+def _significant(value: float, digits: int) -> str:
+    """A format that shows so many digits of this value. General would fill the column with them."""
+    places = max(0, digits - 1 - math.floor(math.log10(abs(value)))) if value else 0
+    return number_format("number", places) if places < digits + 4 else "0.00E+00"
 
 
 def number_format(kind: Kind, digits: int | None = None) -> str:

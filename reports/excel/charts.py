@@ -8,15 +8,22 @@ import numpy as np
 from openpyxl.chart import BarChart, LineChart, Reference, ScatterChart, Series
 from openpyxl.chart.series import SeriesLabel
 from openpyxl.chart.shapes import GraphicalProperties
+from openpyxl.chart.text import RichText
 from openpyxl.chart.title import title_maker
 from openpyxl.drawing.line import LineProperties
-from openpyxl.drawing.text import CharacterProperties
+from openpyxl.drawing.text import (
+    CharacterProperties,
+    Paragraph,
+    ParagraphProperties,
+    RichTextProperties,
+)
 from openpyxl.utils import get_column_letter
 from openpyxl.worksheet.worksheet import Worksheet
 
 from engine.values import Floats
 from reports.content.blocks import Cell, Chart, Kind, Style
 from reports.excel.cells import font, number_format, put, put_text
+from reports.excel.sheet import fit_to_paper
 from reports.palette import LIGHT, trace_colours
 
 #: A chart is this many rows of the sheet tall.
@@ -25,6 +32,8 @@ _EPOCH = dt.date(1970, 1, 1)
 #: Excel's serial number of that day.
 _EPOCH_SERIAL = 25569
 _THIN = 15000
+#: In 60,000ths of a degree.
+_SLANT = -30 * 60_000
 
 
 class ChartData:
@@ -33,6 +42,7 @@ class ChartData:
     def __init__(self, sheet: Worksheet) -> None:
         self.sheet, self._column = sheet, 0
         sheet.freeze_panes = "A3"
+        fit_to_paper(sheet)
 
     def start(self, title: str) -> None:
         self._column += 1 if self._column else 0
@@ -95,6 +105,9 @@ def _bar_chart(chart: Chart, data: ChartData) -> Any:
         return bars
     lines.set_categories(names)
     bars.x_axis.tickLblSkip = bars.x_axis.tickMarkSkip = max(1, len(places) // 5)
+    # LibreOffice ignores the skip and packs the dates together, so they are slanted.
+    words = Paragraph(ParagraphProperties(defRPr=CharacterProperties(sz=900)))
+    bars.x_axis.txPr = RichText(RichTextProperties(rot=_SLANT), p=[words])
     if lines.series:
         bars += lines
     return bars

@@ -13,7 +13,7 @@ from engine.risk import RiskFigure
 from reports.content.blocks import Cell, Column, Kind, Missing, Status
 from reports.content.formats import cell_text, level_text
 from reports.excel.cells import aligned, font, number_format, put, put_text
-from reports.excel.sheet import Sheet
+from reports.excel.sheet import Sheet, fit_to_paper
 from reports.palette import LIGHT
 
 _WIDTHS = (40, 13, 11, 22, 22, 16)
@@ -49,6 +49,7 @@ class _Checks:
     def __init__(self, workbook: Workbook) -> None:
         self._sheet = sheet = Sheet(workbook.create_sheet(_("Check")), _WIDTHS)
         self._data = workbook.create_sheet(_("Check data"))
+        fit_to_paper(self._data)
         self._data.freeze_panes = "A2"
         self._columns = 0
         sheet.title(_("Check"))

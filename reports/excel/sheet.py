@@ -42,18 +42,23 @@ def column_widths(tables: Sequence[Table], least: Sequence[float] = ()) -> list[
     return widths
 
 
+def fit_to_paper(sheet: Worksheet, landscape: bool = False) -> None:
+    """Printed, the sheet is one A4 page wide."""
+    sheet.page_setup.orientation = "landscape" if landscape else "portrait"
+    sheet.page_setup.paperSize = sheet.PAPERSIZE_A4
+    sheet.page_margins.left = sheet.page_margins.right = 0.5
+    sheet.sheet_properties.pageSetUpPr.fitToPage = True
+    sheet.page_setup.fitToHeight = 0
+    sheet.oddFooter.center.text = "&A  &P / &N"
+
+
 class Sheet:
     def __init__(self, sheet: Worksheet, widths: Sequence[float]) -> None:
         self.sheet, self.row, self._widths = sheet, 1, widths
         for index, width in enumerate(widths, 1):
             sheet.column_dimensions[get_column_letter(index)].width = width
         sheet.sheet_view.showGridLines = False
-        sheet.page_setup.orientation = "landscape" if sum(widths) > 1.4 * _TEXT else "portrait"
-        sheet.page_setup.paperSize = sheet.PAPERSIZE_A4
-        sheet.page_margins.left = sheet.page_margins.right = 0.5
-        sheet.sheet_properties.pageSetUpPr.fitToPage = True
-        sheet.page_setup.fitToHeight = 0
-        sheet.oddFooter.center.text = "&A  &P / &N"
+        fit_to_paper(sheet, landscape=sum(widths) > 1.4 * _TEXT)
 
     def skip(self, rows: int = 1) -> None:
         self.row += rows

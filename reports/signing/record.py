@@ -81,7 +81,8 @@ def _pdf(blocks: list[Block]) -> bytes:
 
     from reports.palette import LIGHT
     from reports.pdf.blocks import flowables
-    from reports.pdf.text import base_font, paragraph
+    from reports.pdf.paragraphs import paragraph
+    from reports.pdf.text import base_font
 
     stream, title = io.BytesIO(), _("Verification record")
     margins = {f"{side}Margin": _MARGIN for side in ("left", "right", "top", "bottom")}

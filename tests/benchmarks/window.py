@@ -10,6 +10,7 @@ import sys
 import tempfile
 import time
 from concurrent.futures import ProcessPoolExecutor
+from functools import partial
 from itertools import pairwise
 from pathlib import Path
 
@@ -30,6 +31,7 @@ def seconds_to_first_window():
 def longest_stalls(folder, files):
     """For each thing that the user does: its seconds, and the longest gap of a 5 ms timer."""
     from PySide6.QtCore import QEventLoop, QTimer
+    from PySide6.QtWidgets import QTabWidget
 
     from desktop.shell.application import Windows, start_application
     from desktop.widgets import dialogs
@@ -61,8 +63,11 @@ def longest_stalls(folder, files):
     yield "load", *watch(lambda: window.open_paths(list(files)))
     yield "calculate", *watch(window.header.calculate.click)
     assert window.session.result is not None
-    for key in ("backtest", "models", "strategy", "data", "report"):
-        yield f"show {key}", *watch(lambda key=key: window.go_to(key))
+    for key in ("risk", "backtest", "models", "strategy", "data", "report"):
+        yield f"show {key}", *watch(partial(window.go_to, key))
+        tabs = window.page(key).findChild(QTabWidget)
+        for index in filter(tabs.isTabVisible, range(1, tabs.count())):
+            yield f"  {tabs.tabText(index)}", *watch(partial(tabs.setCurrentIndex, index))
     from reports.signing.keys import new_key
 
     signer = new_key("Benchmark")
@@ -82,7 +87,7 @@ def main():
         with ProcessPoolExecutor(1) as writer:
             files = writer.submit(write_large_fund, folder, positions).result()
         for step, seconds, stall in longest_stalls(folder, files):
-            print(f"{step:<16} {max(seconds, 0):5.1f} s, longest stall {stall * 1000:4.0f} ms")
+            print(f"{step:<20} {max(seconds, 0):5.1f} s, longest stall {stall * 1000:4.0f} ms")
 
 
 if __name__ == "__main__":

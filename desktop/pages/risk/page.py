@@ -13,8 +13,9 @@ from desktop.widgets.basic import button, notice, panel, row, set_notice
 from desktop.widgets.blocks_view import BlocksPanel, BlocksView
 from engine.i18n import _
 from engine.result import RunResult
-from reports.content import change, risk, rules, stress
+from reports.content import change, risk, rules, stress, summary
 from reports.content.blocks import Block, Paragraph, Tiles
+from reports.content.findings import findings_table
 
 
 class RiskPage(Page):
@@ -26,6 +27,7 @@ class RiskPage(Page):
         self._filled: set[QWidget] = set()
         self.state, self.headline = notice(), BlocksPanel()
         self.overview, self.stress, self.rules, self.change = (BlocksView() for _each in range(4))
+        self.findings = BlocksView()
         self.contributions, self.what_if = ContributionsTab(), WhatIfTab(session)
         self.settings, self.tabs = SettingsTab(session), QTabWidget()
         self._fillers: dict[QWidget, Callable[[RunResult], None]] = {}
@@ -61,6 +63,7 @@ class RiskPage(Page):
             (stressed, _("Stress"), shown_in(self.stress, stress.blocks)),
             (ruled, _("Rules"), shown_in(self.rules, _rules)),
             (self.change, _("Change"), shown_in(self.change, _change)),
+            (self.findings, _("Findings"), shown_in(self.findings, _findings)),
             (self.settings, _("Settings"), None),
         ):
             self.tabs.addTab(widget, title)
@@ -100,7 +103,14 @@ class RiskPage(Page):
 
 def _overview(result: RunResult) -> list[Block]:
     sentences = filter(None, (risk.headline_sentence(result), change.summary(result)))
-    return [*rules.alerts(result), *map(Paragraph, sentences), *risk.blocks(result)]
+    notices = (*rules.alerts(result), *summary.warnings(result))
+    return [*notices, *map(Paragraph, sentences), *risk.blocks(result)]
+
+
+def _findings(result: RunResult) -> list[Block]:
+    if not result.findings:
+        return [Paragraph(_("No warning was raised on the data or the models."))]
+    return [findings_table(result.findings)]
 
 
 def _rules(result: RunResult) -> list[Block]:

@@ -60,6 +60,16 @@ def tables(view):
     return {block.title: block for block in view.blocks if isinstance(block, Table)}
 
 
+def test_the_warnings_of_page_one_and_every_finding_are_shown(qtbot, page):
+    page.session.update_settings(models=("historical", "garch-t"), window=60)
+    result = calculate(qtbot, page)
+    assert any(finding.severity == "warning" for finding in result.findings)
+    assert "Further warnings" in visible_text(page.overview)
+    open_tab(qtbot, page, "Findings")
+    shown = [row[2] for row in tables(page.findings)["Findings"].rows]
+    assert shown == [str(finding.message) for finding in result.findings]
+
+
 def test_the_page_offers_the_settings_first_and_then_leads_with_the_figure(qtbot, page):
     assert "Press Calculate" in visible_text(page)
     assert page.tabs.currentWidget() is page.settings
@@ -118,10 +128,10 @@ def test_choosing_models_keeps_strategic_var_and_stores_options(qtbot, page):
 def test_contributions_by_any_column(qtbot, page):
     result = calculate(qtbot, page)
     open_tab(qtbot, page, "Contributions")
-    assert tables(page.contributions.view)["VaR by position"].rows[0][:2] == ["AAA", "<b>x"]
+    assert tables(page.contributions.view)["VaR by position, in CNY"].rows[0][:2] == ["AAA", "<b>x"]
     page.contributions.by.setCurrentText("Sector")
     page.contributions.measure.setCurrentText("ES")
-    rows = tables(page.contributions.view)["ES by Sector"].rows
+    rows = tables(page.contributions.view)["ES by Sector, in CNY"].rows
     assert [row[0] for row in rows] == ["Banks", "Oil"]
     assert sum(row[2] for row in rows) == pytest.approx(result.headline.es)
 
@@ -159,7 +169,7 @@ def test_a_scenario_is_built_changed_and_removed_by_mouse(qtbot, page):
     assert scenario.shocks == (Shock(target="group", column="Sector", name="Banks", size=-0.25),)
     result = calculate(qtbot, page)
     open_tab(qtbot, page, "Stress")
-    assert tables(page.stress)["Scenarios"].rows[0][3] == -0.25 * result.positions[0].exposure
+    assert tables(page.stress)["Scenarios, in CNY"].rows[0][3] == -0.25 * result.positions[0].exposure
     open_tab(qtbot, page, "Settings")
     click(qtbot, page, "Change…")
     dialog = dialog_of(page)

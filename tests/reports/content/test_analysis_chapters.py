@@ -41,17 +41,17 @@ def words(section):
 
 def test_the_largest_components_come_first_and_all_rows_add_up():
     result = result_of()
-    table = tables(contributions.section(result))["VaR by position"]
+    table = tables(contributions.section(result))["VaR by position, in CNY"]
     components = [row[2] for row in table.rows]
     assert (len(table.rows), table.printed_rows) == (40, 20)
     assert components == sorted(components, key=abs, reverse=True)
     assert sum(components) == pytest.approx(table.total[2]) == result.headline.var
-    assert "ES by Desk" in tables(contributions.section(result))
+    assert "ES by Desk, in CNY" in tables(contributions.section(result))
 
 
 def test_an_excluded_position_is_not_shown_as_riskless():
     result = result_of(data={"decisions": [{"instrument": "S9", "action": "exclude"}]})
-    table = tables(contributions.section(result))["VaR by position"]
+    table = tables(contributions.section(result))["VaR by position, in CNY"]
     assert "S9" not in [row[0] for row in table.rows]
     assert "left out of VaR" in table.note
 
