@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from functools import partial
 
 from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QGridLayout, QListWidget, QWidget
+from PySide6.QtWidgets import QGridLayout, QLabel, QListWidget, QWidget
 
 from desktop.pages.strategy.exchange import ExportDialog, choose_answers
 from desktop.pages.strategy.form import Form
@@ -164,8 +164,11 @@ class FahpStep(Step):
                     self._questions.addWidget(widget, line, place)
             # Each row reads as one sentence, so its first factor stands next to the answer.
             for line in range(len(asked) + 1):
-                if item := self._questions.itemAtPosition(line, 0):
-                    item.setAlignment(Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter)
+                item = self._questions.itemAtPosition(line, 0)
+                if item and isinstance(name_label := item.widget(), QLabel):
+                    name_label.setAlignment(
+                        Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter
+                    )
         phrases = ["", *map(str, WORDS.values())]
         for pair, choice in self.answers.items():
             text = str(in_words(self.form.assessment, given[pair])) if pair in given else ""

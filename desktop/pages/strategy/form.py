@@ -3,7 +3,7 @@
 import datetime as dt
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import TypeVar
+from typing import TYPE_CHECKING, TypeVar
 
 from PySide6.QtCore import QObject, Signal
 
@@ -14,6 +14,9 @@ from engine.progress import Progress
 from engine.strategy.assessment import Assessment
 from engine.strategy.results import Outlook
 from engine.strategy.trail import Steps
+
+if TYPE_CHECKING:
+    from engine.inputs import Inputs
 
 T = TypeVar("T")
 _MOST_UNDONE = 500
@@ -43,6 +46,7 @@ class Form(QObject):
         self.done: list[Assessment | None] = []
         self._steps: Steps | None = None
         self._calibrated: tuple[object, Calibrated] | None = None
+        self._dated: tuple[object, dt.date | None] | None = None
         self.calibrating = False
         #: The user stopped the calibration, which must then not start again by itself.
         self.stopped = False
@@ -142,8 +146,15 @@ class Form(QObject):
         return self.steps, self.session.settings.confidences, self.session.settings.window
 
     def _as_of(self) -> dt.date | None:
-        result = self.session.result
-        return self.session.settings.as_of or (result.as_of if result else None)
+        """The day of the coming run. An outdated result may be of other files and another day."""
+        session, result, inputs = self.session, self.session.result, self.session.inputs
+        if session.settings.as_of:
+            return session.settings.as_of
+        if inputs is None or (result and not session.stale):
+            return result.as_of if result else None
+        if self._dated is None or self._dated[0] is not inputs.holdings:
+            self._dated = inputs.holdings, inputs.holdings.as_of or _last_price(inputs)
+        return self._dated[1]
 
     def _move(self, source: list[Assessment | None], target: list[Assessment | None]) -> None:
         if source and not self.session.read_only:
@@ -159,3 +170,10 @@ class Form(QObject):
         if self.calibrating:
             self.calibrating, self.stopped = False, True
             self.settled.emit()
+
+
+def _last_price(inputs: "Inputs") -> dt.date | None:
+    """The last day on which something that is held has a price, by its code as it is written."""
+    held = {position.id for position in inputs.holdings.positions}
+    series = [one for one in inputs.prices if one.id in held] or inputs.prices
+    return max((one.dates[-1].item() for one in series if len(one.dates)), default=None)

@@ -6,6 +6,7 @@ from PySide6.QtWidgets import QAbstractSpinBox, QComboBox, QLineEdit, QPushButto
 
 from desktop.pages.strategy.page import StrategyPage
 from desktop.session import Session
+from engine.intake.files import InputFile
 from engine.strategy.assessment import PeerPrices, load_assessment
 from engine.strategy.firms import add_firms
 from engine.strategy.panel import add_experts, add_round
@@ -258,3 +259,16 @@ def test_a_past_run_fits_the_screen_is_labelled_and_cannot_be_edited(qtbot, open
 def test_a_report_without_its_inputs_still_shows_the_trail(opened):
     page = opened(None, result=made_up_run()[1], read_only=True)
     assert "Delphi round 2" in visible_text(page)
+
+
+def test_the_form_follows_the_day_of_new_files_and_not_of_the_outdated_result(qtbot, opened):
+    inputs, result = made_up_run()
+    page = opened(inputs.assessment, result=result)
+    assert page.form.steps.as_of == result.as_of
+    prices = b"date,AAA,OTHER\n2022-06-29,10,5\n2022-06-30,11,6\n2022-07-01,,7\n"
+    holdings = InputFile("holdings", "holdings.csv", b"code,quantity\nAAA,100\n")
+    page.session.set_files([holdings, InputFile("prices", "prices.csv", prices)])
+    settle(qtbot, page)
+    assert page.form.steps.as_of == dt.date(2022, 6, 30)
+    step(qtbot, page, 6)
+    assert "after the as-of date" in visible_text(page)
