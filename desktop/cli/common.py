@@ -49,7 +49,8 @@ def print_findings(findings: Iterable[Finding]) -> None:
     from reports.content.findings import severity_status
 
     for finding in findings:
-        print(f"{severity_status(finding).label}: {finding}", file=sys.stderr)
+        about = f" ({finding.model})" if finding.model else ""
+        print(f"{severity_status(finding).label}{about}: {finding}", file=sys.stderr)
 
 
 @contextmanager

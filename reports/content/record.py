@@ -16,7 +16,7 @@ def section(result: RunResult) -> Section:
         "evidence inside the PDF."
     )
     return Section(
-        _("Inputs and settings"), [_files(result), _settings(result), Paragraph(checking)]
+        _("Inputs and settings"), [Paragraph(checking), _files(result), _settings(result)]
     )
 
 

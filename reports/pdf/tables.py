@@ -22,6 +22,8 @@ _APART = 0.9
 _WRAPS_AT = 13
 #: A table of up to this many rows is never split between pages.
 _SHORT = 7
+#: The fewest rows that go on to the next page.
+_LAST_ROWS = 3
 
 
 @dataclass(frozen=True)
@@ -34,6 +36,11 @@ class _Lane:
     least: float
     most: float
     apart: bool = False
+
+    @property
+    def filled(self) -> float:
+        """The share of its cells that hold text."""
+        return sum(map(bool, self.texts)) / max(1, len(self.texts))
 
     def set_apart(self) -> "_Lane":
         return replace(self, least=self.least + _APART, most=self.most + _APART, apart=True)
@@ -115,7 +122,7 @@ def _widths(lanes: Sequence[_Lane], size: float, room: float) -> list[float]:
     spare = room - sum(widths)
     order = sorted(range(len(lanes)), key=wanted.__getitem__)
     for place, index in enumerate(order):
-        weights = [wanted[i] ** 0.5 for i in order[place:]]
+        weights = [(wanted[i] * lanes[i].filled) ** 0.5 for i in order[place:]]
         share = spare * weights[0] / sum(weights) if sum(weights) else 0.0
         given = min(wanted[index], max(share, spare / len(weights) / 2))
         widths[index] += given
@@ -144,6 +151,8 @@ def _grid(lanes: Sequence[_Lane], size: float, room: float, has_total: bool) -> 
     ]
     if has_total:
         style.append(("LINEABOVE", (0, -1), (-1, -1), 0.7, LIGHT.muted))
+    if count > _LAST_ROWS and all(len(t) < 200 for lane in lanes for t in lane.texts[-_LAST_ROWS:]):
+        style.append(("NOSPLIT", (0, -_LAST_ROWS), (-1, -1)))
     # A row taller than a page is the only kind that may be split.
     tall = any(len(text) > 900 for lane in lanes for text in lane.texts)
     grid = Grid([header, *body], _widths(lanes, size, room), repeatRows=1, splitInRow=int(tall))
