@@ -42,7 +42,8 @@ class Finding(Frozen):
         return ", ".join(str(part) for part in parts if part)
 
     def __str__(self) -> str:
-        sentences = f"{self.message} {self.remedy}" if self.remedy else str(self.message)
+        both = _("{first} {second}", first=self.message, second=self.remedy)
+        sentences = both if self.remedy else str(self.message)
         return f"{self.place}: {sentences}" if self.place else sentences
 
 

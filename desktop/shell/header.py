@@ -5,6 +5,7 @@ from PySide6.QtWidgets import QFrame, QProgressBar, QSizePolicy
 from desktop.session import Session
 from desktop.widgets.basic import button, column, label, notice, row, set_notice, tooltip
 from engine.i18n import _
+from reports.content.formats import in_currency
 
 _TICKS = 1000
 
@@ -59,8 +60,8 @@ class Header(QFrame):
     def _as_of(self) -> str:
         session, inputs = self._session, self._session.inputs
         if session.result is not None and not session.stale:
-            date, currency = session.result.as_of.isoformat(), session.result.base_currency
-            return _("As of {date}, in {currency}", date=date, currency=currency)
+            day = _("As of {date}", date=session.result.as_of.isoformat())
+            return in_currency(day, session.result.base_currency)
         stated = session.settings.as_of or (inputs.holdings.as_of if inputs else None)
         if stated is not None:
             return _("As of {date}", date=stated.isoformat())

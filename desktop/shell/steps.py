@@ -57,6 +57,9 @@ def status_of(key: str, session: Session) -> Status:
         return Status("warning", _("Out of date"))
     if key == "report" and session.report and not session.report.is_signed:
         return Status("warning", _("Draft only"))
+    strategy = session.result.strategy
+    if key == "strategy" and (strategy is None or strategy.portfolio.shifted is None):
+        return Status("warning", _("Needs attention"))
     return Status("good", _("Done"))
 
 

@@ -127,12 +127,15 @@ class TableView(QWidget):
         scrolls = self._most_rows is None or count > self._most_rows
         room = view.width() - 4 - (view.verticalScrollBar().sizeHint().width() if scrolls else 0)
         widths = _shared(self._widths, room)
-        for index, width in enumerate(widths):
-            view.setColumnWidth(index, width)
         wraps = any(given < wanted for given, wanted in zip(widths, self._widths, strict=True))
+        # Qt's hint leaves out the style sheet's padding, so rows are measured in narrower columns.
+        for index, width in enumerate(widths if wraps else ()):
+            view.setColumnWidth(index, width - _PADDING // 2)
         usual = view.verticalHeader().defaultSectionSize()
         for index in range(min(count, _MEASURED_ROWS)):
             view.setRowHeight(index, max(usual, view.sizeHintForRow(index) + 6) if wraps else usual)
+        for index, width in enumerate(widths):
+            view.setColumnWidth(index, width)
         if self._most_rows is not None:
             rows = sum(view.rowHeight(index) for index in range(min(count, self._most_rows)))
             bar = view.horizontalScrollBar().sizeHint().height() if sum(widths) > room else 0

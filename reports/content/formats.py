@@ -53,14 +53,14 @@ def money(value: float, currency: str) -> str:
     """An amount for a sentence or a headline; in Chinese, in 万 or 亿."""
     plain = f"{value:z,.{_money_digits([value])}f}"
     if current_language() != "zh":
-        return f"{currency} {plain}"
+        return f"{currency} {plain}".lstrip()
     from babel.numbers import get_currency_name
 
     unit = "元" if currency == "CNY" else get_currency_name(currency, locale="zh_CN")
     for size, name in ((1e8, "亿"), (1e4, "万")):
         if abs(value) >= size:
             return f"{value / size:,.2f} {name}{unit}"
-    return f"{plain} {unit}"
+    return f"{plain} {unit}".rstrip()
 
 
 def tick_text(value: float, kind: Kind) -> str:
@@ -82,8 +82,8 @@ def level_text(confidence: float) -> str:
 
 
 def in_currency(title: str, currency: str) -> str:
-    """The title of a table of amounts."""
-    return _("{title}, in {currency}", title=title, currency=currency)
+    """The title of some amounts. There is no currency where no file names one."""
+    return _("{title}, in {currency}", title=title, currency=currency) if currency else title
 
 
 def days_text(days: int) -> str:

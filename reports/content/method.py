@@ -14,7 +14,7 @@ def section(result: RunResult) -> Section:
         "That gives {days:,} days of profit and loss, from {first} to {last}, and each model takes "
         "its window from the end of them. A missing price is carried forward, so the move lands on "
         "the day that trading resumes. Nothing dated after the as-of date is used.",
-        currency=result.base_currency,
+        currency=result.base_currency or _("the currency of the files"),
         days=len(dates),
         first=dates[0].isoformat(),
         last=dates[-1].isoformat(),

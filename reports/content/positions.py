@@ -4,6 +4,7 @@ from engine.i18n import _
 from engine.portfolio.book import ValuedPosition
 from engine.result import RunResult
 from reports.content.blocks import Cell, Column, Section, Status, Table
+from reports.content.formats import in_currency
 
 _PRINTED = 30
 
@@ -24,7 +25,7 @@ def positions_table(result: RunResult) -> Table:
     says[6] = any(p.exposure != p.market_value and p.kind != "cash" for p in positions)
     kept = [index for index, speaks in enumerate(says) if speaks]
     return Table(
-        _("Positions, in {currency}", currency=result.base_currency),
+        in_currency(_("Positions"), result.base_currency),
         [columns[index] for index in kept],
         [[row[index] for index in kept] for row in rows],
         [total[index] for index in kept],

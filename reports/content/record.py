@@ -47,7 +47,7 @@ def _settings(result: RunResult) -> Table:
         (_("Run"), result.run_id),
         (_("Digest of the inputs as read"), result.inputs_digest),
         (_("As-of date"), result.as_of),
-        (_("Base currency"), result.base_currency),
+        (_("Base currency"), result.base_currency or _("Not stated")),
         (_("Official model"), settings.official_model),
         (_("Confidence levels"), ", ".join(map(level_text, settings.confidences))),
         (_("Horizons, in days"), ", ".join(map(str, settings.horizons))),

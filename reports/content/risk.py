@@ -21,7 +21,7 @@ from reports.content.blocks import (
     Tile,
     Trace,
 )
-from reports.content.formats import days_text, level_text, money
+from reports.content.formats import days_text, in_currency, level_text, money
 
 Measure = Literal["var", "es"]
 _BARS = 60
@@ -133,9 +133,8 @@ def _figure_table(result: RunResult, horizon: int, levels: list[float]) -> Table
         _("{models}: {method}", models=", ".join(names), method=how)
         for how, names in methods.items()
     )
-    days, currency = days_text(horizon), result.base_currency
-    title = _("VaR and ES over {days}, in {currency}", days=days, currency=currency)
-    return Table(title, columns, rows, note=note)
+    title = _("VaR and ES over {days}", days=days_text(horizon))
+    return Table(in_currency(title, result.base_currency), columns, rows, note=note)
 
 
 def _model_name(result: RunResult, model: str) -> str:
@@ -152,7 +151,7 @@ def distribution_chart(result: RunResult) -> Chart:
     return Chart(
         _("Distribution of daily profit and loss"),
         [Trace(_("Days"), (edges[:-1] + edges[1:]) / 2, counts, "bars")],
-        x_label=_("Daily P&L, {currency}", currency=result.base_currency),
+        x_label=in_currency(_("Daily P&L"), result.base_currency),
         y_label=_("Days"),
         x_kind="money",
         y_kind="integer",

@@ -4,7 +4,7 @@ from engine.i18n import _
 from engine.models.registry import model_title
 from engine.portfolio.what_if import WhatIf
 from reports.content.blocks import Amount, Block, Column, Table, Tile, Tiles
-from reports.content.formats import days_text, level_text, money
+from reports.content.formats import days_text, in_currency, level_text, money
 
 
 def blocks(outcome: WhatIf) -> list[Block]:
@@ -25,7 +25,7 @@ def blocks(outcome: WhatIf) -> list[Block]:
         "cash at the as-of prices, without costs.",
         model=model_title(outcome.model),
     )
-    title = _("The trades, in {currency}", currency=currency) if currency else _("The trades")
+    title = in_currency(_("The trades"), currency)
     return [Tiles(_tiles(outcome)), Table(title, columns, rows, note=note)]
 
 

@@ -2,7 +2,7 @@ import pytest
 
 from engine.i18n import speaking
 from reports.content.blocks import Amount, Missing, Status
-from reports.content.formats import cell_text, level_text, money
+from reports.content.formats import cell_text, in_currency, level_text, money
 
 
 @pytest.mark.parametrize(
@@ -25,3 +25,11 @@ def test_cells():
     assert cell_text(Missing("Too short.")) == "No figure: Too short."
     assert cell_text(Status("bad", "Red")) == "✕ Red"
     assert level_text(1 - 0.975) == "2.5%"
+
+
+def test_no_currency_leaves_no_gap():
+    assert (in_currency("Positions", "CNY"), in_currency("Positions", "")) == (
+        "Positions, in CNY",
+        "Positions",
+    )
+    assert money(12.5, "") == "12.50"
