@@ -55,6 +55,9 @@ def main(arguments: list[str]) -> int:
     if arguments[:1] == ["test"]:
         install("[test]")
         options = arguments[1:] or ["-q", "-n", "auto", "--maxprocesses", "4"]
+        if subprocess.call([PYTHON, "-c", "import PySide6.QtWidgets"], stderr=subprocess.DEVNULL):
+            print("Qt cannot load here, so the window's tests are skipped.", file=sys.stderr)
+            options += ["-p", "no:pytest-qt"]
         return subprocess.call([PYTHON, "-m", "pytest", *options], cwd=ROOT)
     if arguments == ["lint"]:
         install("[test,lint]")

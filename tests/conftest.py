@@ -19,6 +19,27 @@ settings.register_profile(
 settings.load_profile("seeded")
 
 
+try:
+    import PySide6.QtWidgets  # noqa: F401
+except ImportError as error:
+    if os.environ.get("CI") == "true":
+        raise
+    QT_FAULT = str(error)
+    NO_QT = f"needs the system libraries of Qt ({QT_FAULT})"
+
+    @pytest.fixture
+    def qtbot():
+        pytest.skip(NO_QT)
+
+    @pytest.hookimpl(wrapper=True)
+    def pytest_make_collect_report(collector):
+        """On a Linux with no desktop, the modules that import the window are skipped."""
+        report = yield
+        if report.failed and QT_FAULT in report.longreprtext:
+            report.outcome, report.longrepr = "skipped", (str(collector.path), 0, NO_QT)
+        return report
+
+
 @pytest.fixture(scope="session")
 def shared():
     """The folder of vendors' data beside the checkout, which may not be committed."""

@@ -56,6 +56,7 @@ def test_a_change_to_any_file_is_seen(demo, tmp_path, name):
 
 
 def test_the_window_opens_without_the_heavy_libraries():
+    pytest.importorskip("PySide6.QtWidgets", exc_type=ImportError)
     ended = program(TAILMARK_SMOKE_TEST="1")
     assert (ended.returncode, ended.stdout.strip()) == (0, b"window shown"), ended.stderr[-2000:]
     script = "import sys, desktop.shell.application; print(*sys.modules)"
