@@ -5,8 +5,16 @@ from collections.abc import Sequence
 from engine.i18n import _
 from engine.result import RunResult
 from engine.strategy.advisory import METHODS, TITLE
-from engine.strategy.results import Level, Outlook, StrategyBacktest, StrategyResult, Trail
+from engine.strategy.results import (
+    Coverage,
+    Level,
+    Outlook,
+    StrategyBacktest,
+    StrategyResult,
+    Trail,
+)
 from engine.strategy.shift import PARAMETERS
+from reports.content.backtests_words import verdict_status
 from reports.content.blocks import (
     Amount,
     Block,
@@ -169,8 +177,8 @@ def portfolio_blocks(strategy: StrategyResult) -> list[Block]:
         _("The portfolio's g-and-h parameters"),
         (
             Column(_("Parameter")),
-            Column(_("As fitted"), "general"),
-            Column(_("Moved by strategy"), "general"),
+            Column(_("As fitted"), "number", 5),
+            Column(_("Moved by strategy"), "number", 5),
         ),
         [
             (parameter_title(p), getattr(portfolio.fitted, p), getattr(portfolio.shifted, p))
@@ -244,7 +252,7 @@ def backtest_blocks(backtest: StrategyBacktest, confidence: float) -> list[Block
             line.exceptions,
             days * (1 - line.confidence),
             line.p_value,
-            Status("good", _("Pass")) if line.verdict == "pass" else Status("bad", _("Fail")),
+            _verdict(line, days),
             Status("warning", _("In sample")) if line.in_sample else _("Out of sample"),
         )
         for line in backtest.methods
@@ -252,6 +260,13 @@ def backtest_blocks(backtest: StrategyBacktest, confidence: float) -> list[Block
     title = _("The portfolio's backtest over {days}", days=days_text(days))
     caveat = [Notice("warning", str(backtest.caveat))] if backtest.caveat else []
     return [*caveat, Table(title, columns, rows), _backtest_chart(backtest, confidence)]
+
+
+def _verdict(line: Coverage, days: int) -> Status:
+    if line.verdict != "fail":
+        return verdict_status("pass" if line.verdict == "pass" else "insufficient")
+    few = line.exceptions < days * (1 - line.confidence)
+    return verdict_status("fail", "too_few" if few else "too_many")
 
 
 def _backtest_chart(backtest: StrategyBacktest, confidence: float) -> Chart:

@@ -9,7 +9,7 @@ from engine.samples.simulated import simulated_sample
 from engine.strategy.portfolio import assess
 from engine.strategy.preset import new_assessment
 from reports.content.blocks import Chart, Notice, Table, Tiles
-from reports.content.strategy import section
+from reports.content.strategy import backtest_blocks, section
 from reports.content.strategy_calibration import verdict_notice
 from tests.support.strategy import book_of, made_up, made_up_run, planted
 
@@ -93,3 +93,10 @@ def test_an_overlap_is_labelled(result):
 def test_a_weak_calibration_is_called_so(result, verdict, words):
     notice = verdict_notice(result.strategy.trail.calibration.replace(verdict=verdict))
     assert notice.level == "warning" and words in notice.text
+
+
+def test_a_failed_backtest_says_on_which_side(result):
+    backtest = result.strategy.backtest
+    lines = [backtest.methods[0].replace(exceptions=count, verdict="fail") for count in (0, 40)]
+    table = backtest_blocks(backtest.replace(methods=lines), 0.99)[0]
+    assert [cells[5].label for cells in table.rows] == ["Fail: too few", "Fail: too many"]
