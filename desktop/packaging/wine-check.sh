@@ -88,10 +88,11 @@ step_build() {
 }
 
 step_install() {
-    local setup
+    local setup words
     setup=$(basename "$here"/dist/*-setup.exe)
-    # NSIS takes the folder unquoted, as the rest of the line.
-    windows "C:\\$job\\dist\\$setup" /S "/D=C:\\$job\\风险" Tailmark
+    # NSIS takes the folder unquoted, as the rest of the line, and Wine quotes a word with a space.
+    read -ra words <<<"/D=$installed"
+    windows "C:\\$job\\dist\\$setup" /S "${words[@]}"
     find "$drive/users" -path '*Start Menu*' -name Tailmark.lnk | grep .
     windows reg query 'HKCU\Software\Classes\Tailmark.Workspace\shell\open\command' |
         grep -a tailmark-gui.exe
