@@ -7,7 +7,8 @@ import numpy as np
 from engine.backtest.draws import SEED
 from engine.backtest.losses import joint_loss, tick_loss
 from engine.backtest.record import tail_rate
-from engine.backtest.results import VERDICTS, Backtest, League, Standing
+from engine.backtest.results import VERDICTS, Backtest, League, Standing, Verdict
+from engine.backtest.verdicts import SIGNIFICANCE
 from engine.i18n import Message, msg
 from engine.values import Floats
 
@@ -23,11 +24,12 @@ Entry = tuple[Backtest, Sequence[int]]
 
 
 def league_of(entries: Sequence[Entry], titles: Mapping[str, Message]) -> League:
-    """Models that pass come first, each group by tick loss. The first entry is the official one."""
+    """Models that stand come first, each group by tick loss. The first entry is official."""
     longest = max(len(origins) for _backtest, origins in entries)
     comparable = [e for e in entries if e[1] and len(e[1]) >= _LEAST_SHARE_OF_DAYS * longest]
     shared = sorted(set.intersection(*(set(e[1]) for e in comparable))) if comparable else []
-    ranked = _ranked(comparable, shared) if shared else []
+    verdicts = {backtest.model: _stands(backtest) for backtest, _origins in entries}
+    ranked = _ranked(comparable, shared, verdicts) if shared else []
     placed = {standing.model for standing in ranked}
     too_few = msg("The model has too few days in common with the others to be ranked.")
     unranked = [
@@ -41,8 +43,20 @@ def league_of(entries: Sequence[Entry], titles: Mapping[str, Message]) -> League
         confidence=official.confidence,
         observations=len(shared),
         standings=(*ranked, *unranked),
-        advice=_advice(ranked, official, titles),
+        advice=_advice(ranked, official, verdicts, titles),
     )
+
+
+def _stands(backtest: Backtest) -> Verdict:
+    """The coverage verdict, forgiving a calm record that the exact test accepts.
+
+    Otherwise a year with no exception at 99% would rank the best models below a poor one.
+    """
+    if backtest.covers != "fail":
+        return backtest.covers
+    kupiec, joint = backtest.tests["kupiec"], backtest.tests["conditional_coverage"]
+    calm = kupiec.direction == "too_few" and (kupiec.exact_p_value or 0) >= SIGNIFICANCE
+    return "pass" if calm and joint.verdict == "pass" else "fail"
 
 
 def confidence_set(losses: Floats) -> Floats:
@@ -74,7 +88,9 @@ def _in_blocks(losses: Floats) -> Floats:
     return np.add.reduceat(losses, np.arange(0, len(losses), length)) / length
 
 
-def _ranked(entries: Sequence[Entry], shared: Sequence[int]) -> list[Standing]:
+def _ranked(
+    entries: Sequence[Entry], shared: Sequence[int], verdicts: Mapping[str, Verdict]
+) -> list[Standing]:
     scores = [_scores(entry, shared) for entry in entries]
     p_values: list[float | None] = [None] * len(entries)
     if len(entries) > 1 and len(shared) >= _LEAST_DAYS_FOR_SET:
@@ -92,7 +108,7 @@ def _ranked(entries: Sequence[Entry], shared: Sequence[int]) -> list[Standing]:
             entries, scores, p_values, strict=True
         )
     ]
-    standings.sort(key=lambda standing: (VERDICTS.index(standing.covers), standing.tick_loss))
+    standings.sort(key=lambda each: (VERDICTS.index(verdicts[each.model]), each.tick_loss))
     return [standing.replace(rank=rank) for rank, standing in enumerate(standings, start=1)]
 
 
@@ -107,12 +123,15 @@ def _scores(entry: Entry, shared: Sequence[int]) -> tuple[Floats, float | None]:
 
 
 def _advice(
-    ranked: Sequence[Standing], official: Backtest, titles: Mapping[str, Message]
+    ranked: Sequence[Standing],
+    official: Backtest,
+    verdicts: Mapping[str, Verdict],
+    titles: Mapping[str, Message],
 ) -> Message:
     if not ranked or ranked[0].in_set is None:
         return msg("There are too few days in common to tell the models apart.")
     best = ranked[0]
-    if best.covers != "pass":
+    if verdicts[best.model] != "pass":
         return msg("No model passes both coverage tests, so the evidence supports none of them.")
     own = next((standing for standing in ranked if standing.model == official.model), None)
     names = {"official": titles[official.model], "best": titles[best.model]}
@@ -121,18 +140,19 @@ def _advice(
             "{official} has too few days to be compared; of the rest, {best} ranks first.",
             **names,
         )
+    if own.covers != verdicts[own.model]:
+        return msg(
+            "{official} had few exceptions, as a correct model does in some years. That is too "
+            "little evidence to change model: test more days.",
+            **names,
+        )
     if official.tests["kupiec"].direction == "too_few":
         return msg(
-            "{official} had too few exceptions and may overstate the risk; of the models that "
-            "pass, {best} was the most accurate.",
+            "{official} had too few exceptions and may overstate the risk; {best} ranks first.",
             **names,
         )
     if own.covers != "pass":
-        return msg(
-            "{official} fails a coverage test; of the models that pass, {best} was the most "
-            "accurate.",
-            **names,
-        )
+        return msg("{official} fails a coverage test; {best} ranks first.", **names)
     if own.in_set:
         return _in_favour(names["official"], sum(bool(s.in_set) for s in ranked), len(ranked))
     return _behind(own is best, names)

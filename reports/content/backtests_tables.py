@@ -141,6 +141,10 @@ def league_table(league: League, backtests: Sequence[Backtest], official: str | 
         "erratic one does not.",
         count=league.observations,
     )
+    covers = [standing.covers for standing in league.standings if standing.rank]
+    if "pass" in covers and "fail" in covers[: len(covers) - covers[::-1].index("pass")]:
+        calm = _("Too few exceptions do not lower a model's rank where the exact test passes.")
+        note = sentences([note, calm])
     if league.observations * tail_rate(league.confidence) < _FEW_EXPECTED:
         weak = _("So few exceptions make weak evidence: test more days before changing model.")
         note = sentences([note, weak])

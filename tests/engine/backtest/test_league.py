@@ -6,7 +6,8 @@ from engine.backtest.draws import SEED
 from engine.backtest.league import confidence_set
 from engine.backtest.rolling import Plan
 from engine.backtest.study import study
-from tests.support.backtest import Toy, noise
+from engine.models.sample import Sample
+from tests.support.backtest import Toy, ToyFit, noise, weekdays
 
 
 def league(*models, days=1000):
@@ -30,7 +31,7 @@ def test_the_right_model_ranks_first_and_wrong_ones_leave_the_set():
     [
         ((1, 2), 1000, "supports m0: it passes the coverage tests and was steadily the most"),
         ((1, 1, 2), 1000, "is one of 2 models, out of 3"),
-        ((0.5, 1), 1000, "m0 fails a coverage test; of the models that pass, m1"),
+        ((0.5, 1), 1000, "m0 fails a coverage test; m1 ranks first"),
         ((2, 1), 1000, "m0 had too few exceptions"),
         ((0.5, 2), 1000, "supports none"),
         ((1, 2), 40, "too few days"),
@@ -39,6 +40,22 @@ def test_the_right_model_ranks_first_and_wrong_ones_leave_the_set():
 def test_the_advice(scales, days, advice):
     table, _backtests = league(*(Toy(f"m{n}", s) for n, s in enumerate(scales)), days=days)
     assert advice in str(table.advice)
+
+
+def test_a_calm_year_does_not_rank_an_accurate_model_below_a_poor_one():
+    class Erratic(Toy):
+        """Far too high on most days, and too low on a few."""
+
+        def fit(self, window, start=None):
+            return ToyFit(0.5 if window.returns[-1] > 1.3 else 4, 0)
+
+    calm = Sample(noise(350).returns.clip(-2.2, 2.2), weekdays(350), name="calm")
+    result = study([calm], (Toy("right"), Erratic("erratic")), Plan((0.99,), 250))
+    right, erratic = result.backtests
+    assert (right.exceptions, right.covers, erratic.covers) == (0, "fail", "pass")
+    (table,) = result.leagues
+    assert [standing.model for standing in table.standings] == ["right", "erratic"]
+    assert "too little evidence to change model" in str(table.advice)
 
 
 def test_models_are_compared_on_the_days_that_they_share():
