@@ -1,5 +1,6 @@
 """What the window is working on. Pages read it, change it, and follow its signals."""
 
+import datetime as dt
 from collections.abc import Callable, Iterable
 from dataclasses import replace
 from pathlib import Path
@@ -69,6 +70,15 @@ class Session(QObject):
         self._read: Inputs | None = None
         self._revision = 0
         self._restorations = 0
+
+    @property
+    def coming_day(self) -> dt.date | None:
+        """The day of the next run. An outdated result may be of other files and another day."""
+        if self.settings.as_of:
+            return self.settings.as_of
+        if self.inputs is None or (self.result and not self.stale):
+            return self.result.as_of if self.result else None
+        return self.inputs.likely_day
 
     @property
     def inputs(self) -> "Inputs | None":

@@ -1,6 +1,8 @@
 """Everything that a run reads, apart from its settings."""
 
+import datetime as dt
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Literal
 
 from engine.findings import Finding
@@ -35,3 +37,11 @@ class Inputs:
     previous: PreviousRun | None = None
     sources: tuple[Source, ...] = ()
     findings: tuple[Finding, ...] = ()
+
+    @cached_property
+    def likely_day(self) -> dt.date | None:
+        """The holdings' date, or the last with a price: a guess for forms, before any matching."""
+        held = {position.id for position in self.holdings.positions}
+        series = [one for one in self.prices if one.id in held] or self.prices
+        last = max((one.dates[-1].item() for one in series if len(one.dates)), default=None)
+        return self.holdings.as_of or last

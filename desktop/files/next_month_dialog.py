@@ -5,12 +5,11 @@ from collections.abc import Sequence
 from functools import partial
 from pathlib import Path
 
-from PySide6.QtCore import QDate, Qt, Signal
+from PySide6.QtCore import Qt, Signal
 from PySide6.QtGui import QDoubleValidator
 from PySide6.QtWidgets import (
     QCheckBox,
     QComboBox,
-    QDateEdit,
     QDialog,
     QGridLayout,
     QLayout,
@@ -21,6 +20,7 @@ from PySide6.QtWidgets import (
 from desktop.tasks import Tasks
 from desktop.widgets import dialogs
 from desktop.widgets.basic import button, column, label, notice, row, set_notice
+from desktop.widgets.fields import DateBox, qt_date
 from desktop.workspace import months
 from desktop.workspace.contents import Contents
 from engine.i18n import _
@@ -124,11 +124,9 @@ class NextMonthDialog(QDialog):
 
     def _add_date(self, grid: QGridLayout) -> None:
         end = months.next_month_end(self._last.as_of)
-        self.date = QDateEdit(QDate(end.year, end.month, end.day))
-        self.date.setCalendarPopup(True)
-        self.date.setDisplayFormat("yyyy-MM-dd")
+        self.date = DateBox(qt_date(end))
         first = self._last.as_of + dt.timedelta(days=1)
-        self.date.setMinimumDate(QDate(first.year, first.month, first.day))
+        self.date.setMinimumDate(qt_date(first))
         self.date.setAccessibleName(_("As-of date"))
         self.date_from_files = QCheckBox(_("Take it from the files"))
         self.date_from_files.toggled.connect(self.date.setDisabled)

@@ -13,6 +13,7 @@ from desktop.preferences import chosen_language, load_preferences
 from desktop.shell.faults import catch_faults
 from desktop.shell.responsiveness import stay_responsive
 from desktop.theme import apply_theme
+from desktop.widgets.fields import select_numbers_on_focus
 from desktop.window import MainWindow
 from engine.i18n import _, set_language
 from resources import resource_path
@@ -63,6 +64,7 @@ def start_application() -> QApplication:
     apply_theme(app, load_preferences().theme)
     app.styleHints().colorSchemeChanged.connect(lambda: apply_theme(app, load_preferences().theme))
     catch_faults(app)
+    select_numbers_on_focus(app)
     stay_responsive(app)
     return app
 

@@ -48,7 +48,6 @@ class Manual(QDialog):
         super().__init__(parent)
         self.setWindowTitle(_("Tailmark manual"))
         self.setWindowFlag(Qt.WindowType.WindowMaximizeButtonHint)
-        self.resize(min(1040, parent.width() - 60), parent.height() - 60)
         self._contents = QListWidget()
         self._contents.setProperty("role", "steps")
         self._contents.setAccessibleName(_("Contents"))
@@ -64,6 +63,8 @@ class Manual(QDialog):
 
     def show_page(self, name: str) -> None:
         self._contents.setCurrentRow(list(PAGES).index(name))
+        if not self.isVisible() and (parent := self.parentWidget()):
+            self.resize(min(1040, parent.width() - 60), parent.height() - 60)
         self.show()
         self.raise_()
 

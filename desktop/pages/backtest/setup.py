@@ -40,7 +40,7 @@ class SetupTab(QWidget):
         self._file = label()
         self._remove = button(_("Remove the file"), lambda: self._use(None))
         self._stale = notice()
-        layout = column(self._stale, self._portfolio_card(), self._reported_card(), None)
+        layout = column(self._portfolio_card(), self._reported_card(), self._stale, None)
         layout.setContentsMargins(0, 10, 0, 0)
         self.setLayout(layout)
 

@@ -4,10 +4,11 @@ import datetime as dt
 from pathlib import Path
 
 from PySide6.QtCore import QDate, Signal
-from PySide6.QtWidgets import QCheckBox, QDateEdit, QWidget
+from PySide6.QtWidgets import QCheckBox, QWidget
 
 from desktop.widgets import dialogs
 from desktop.widgets.basic import button, column, label, row, tooltip
+from desktop.widgets.fields import DateBox, qt_date
 from engine.i18n import _
 from engine.intake.files import FILE_PATTERNS
 
@@ -22,9 +23,7 @@ class OptionalDate(QWidget):
     def __init__(self, title: str, help: str, years_ago: int) -> None:
         super().__init__()
         self.tick = QCheckBox(title)
-        self.edit = QDateEdit(QDate.currentDate().addYears(-years_ago))
-        self.edit.setDisplayFormat("yyyy-MM-dd")
-        self.edit.setCalendarPopup(True)
+        self.edit = DateBox(QDate.currentDate().addYears(-years_ago))
         self.edit.setAccessibleName(title)
         self.edit.setEnabled(False)
         self.edit.setFixedWidth(130)
@@ -35,13 +34,12 @@ class OptionalDate(QWidget):
         self.setLayout(row(self.tick, None, self.edit))
 
     def value(self) -> dt.date | None:
-        date = self.edit.date()
-        return dt.date(date.year(), date.month(), date.day()) if self.tick.isChecked() else None
+        return self.edit.chosen() if self.tick.isChecked() else None
 
     def suggest(self, date: dt.date | None) -> None:
         """A starting point for the user, unless a date has been chosen."""
         if date is not None and not self.tick.isChecked():
-            self.edit.setDate(QDate(date.year, date.month, date.day))
+            self.edit.setDate(qt_date(date))
 
 
 class OptionalFile(QWidget):

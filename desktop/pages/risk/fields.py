@@ -12,13 +12,13 @@ from PySide6.QtWidgets import (
     QCheckBox,
     QComboBox,
     QCompleter,
-    QDateEdit,
     QDoubleSpinBox,
     QLineEdit,
     QWidget,
 )
 
 from desktop.widgets.basic import row
+from desktop.widgets.fields import DateBox, qt_date
 from engine.i18n import _
 
 MOST_MONEY = 1e15
@@ -189,25 +189,19 @@ class Words(QLineEdit):
         self.setText(value)
 
 
-class Day(QDateEdit):
+class Day(DateBox):
     edited = Signal()
 
     def __init__(self) -> None:
         super().__init__(QDate.currentDate())
-        self.setCalendarPopup(True)
-        self.setDisplayFormat("yyyy-MM-dd")
-        self.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
         self.dateChanged.connect(self.edited)
 
     def get(self) -> dt.date:
-        return dt.date(self.date().year(), self.date().month(), self.date().day())
+        return self.chosen()
 
     def put(self, value: dt.date) -> None:
         with QSignalBlocker(self):
-            self.setDate(QDate(value.year, value.month, value.day))
-
-    def wheelEvent(self, event: QWheelEvent) -> None:
-        event.ignore()
+            self.setDate(qt_date(value))
 
 
 class OptionalDay(QWidget):

@@ -36,15 +36,17 @@ class RiskPage(Page):
         for widget in (self.state, self.headline):
             self.body.addWidget(widget)
         self.body.addWidget(self.tabs, 1)
+        # Below, so that the settings do not move from under the mouse at the first edit.
+        self._stale = notice()
+        self.body.addWidget(self._stale)
 
     def refresh(self) -> None:
         result = self.session.result
         figures = None if result is None else result.risk
         stale = _("These figures are out of date. Press Calculate, at the top right.")
-        if advice := self.result_advice():
-            set_notice(self.state, "neutral", advice)
-        else:
-            set_notice(self.state, "warning", stale if self.session.stale else "")
+        advice = self.result_advice()
+        set_notice(self.state, "neutral", advice or "")
+        set_notice(self._stale, "warning", stale if self.session.stale and not advice else "")
         if figures is not self._figures or result is None:
             is_first, self._figures, self._filled = self._figures is None, figures, set()
             self._arrange(result, is_first)

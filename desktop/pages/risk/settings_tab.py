@@ -75,8 +75,8 @@ class GeneralSettings(QWidget):
     def refresh(self) -> None:
         for form in self._forms:
             form.refresh()
-        if self._session.result is not None:
-            self.as_of.suggest(self._session.result.as_of)
+        if day := self._session.coming_day:
+            self.as_of.suggest(day)
         set_notice(self._regime, "neutral", regime_effect(self._session.settings.rules))
 
     def _add_portfolio(self, form: SettingsForm) -> None:

@@ -1,6 +1,5 @@
 """The assessment while it is edited: each change, its undoing, and what follows from it."""
 
-import datetime as dt
 from collections.abc import Callable
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, TypeVar
@@ -16,7 +15,7 @@ from engine.strategy.results import Outlook
 from engine.strategy.trail import Steps
 
 if TYPE_CHECKING:
-    from engine.inputs import Inputs
+    pass
 
 T = TypeVar("T")
 _MOST_UNDONE = 500
@@ -46,7 +45,6 @@ class Form(QObject):
         self.done: list[Assessment | None] = []
         self._steps: Steps | None = None
         self._calibrated: tuple[object, Calibrated] | None = None
-        self._dated: tuple[object, dt.date | None] | None = None
         self.calibrating = False
         #: The user stopped the calibration, which must then not start again by itself.
         self.stopped = False
@@ -60,7 +58,7 @@ class Form(QObject):
 
     @property
     def steps(self) -> Steps:
-        steps, as_of = self._steps, self._as_of()
+        steps, as_of = self._steps, self.session.coming_day
         if steps is None:
             steps = self._steps = Steps(self.assessment, as_of)
         elif steps.assessment is not self.assessment or steps.as_of != as_of:
@@ -145,17 +143,6 @@ class Form(QObject):
     def _key(self) -> object:
         return self.steps, self.session.settings.confidences, self.session.settings.window
 
-    def _as_of(self) -> dt.date | None:
-        """The day of the coming run. An outdated result may be of other files and another day."""
-        session, result, inputs = self.session, self.session.result, self.session.inputs
-        if session.settings.as_of:
-            return session.settings.as_of
-        if inputs is None or (result and not session.stale):
-            return result.as_of if result else None
-        if self._dated is None or self._dated[0] is not inputs.holdings:
-            self._dated = inputs.holdings, inputs.holdings.as_of or _last_price(inputs)
-        return self._dated[1]
-
     def _move(self, source: list[Assessment | None], target: list[Assessment | None]) -> None:
         if source and not self.session.read_only:
             target.append(self.session.assessment)
@@ -170,10 +157,3 @@ class Form(QObject):
         if self.calibrating:
             self.calibrating, self.stopped = False, True
             self.settled.emit()
-
-
-def _last_price(inputs: "Inputs") -> dt.date | None:
-    """The last day on which something that is held has a price, by its code as it is written."""
-    held = {position.id for position in inputs.holdings.positions}
-    series = [one for one in inputs.prices if one.id in held] or inputs.prices
-    return max((one.dates[-1].item() for one in series if len(one.dates)), default=None)

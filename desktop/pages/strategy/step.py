@@ -6,10 +6,11 @@ from typing import Any
 
 from PySide6.QtCore import QDate, QSignalBlocker, Qt
 from PySide6.QtGui import QMouseEvent, QWheelEvent
-from PySide6.QtWidgets import QComboBox, QDateEdit, QDialog, QLabel, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QComboBox, QDialog, QLabel, QVBoxLayout, QWidget
 
 from desktop.pages.strategy.form import Form
 from desktop.widgets.basic import Item, button, column, label, row, set_notice
+from desktop.widgets.fields import DateBox, qt_date
 from desktop.widgets.table_view import TableView
 from engine.findings import Finding, by_severity
 from engine.i18n import _
@@ -74,29 +75,25 @@ class Choice(QComboBox):
         event.ignore()
 
 
-class DayEdit(QDateEdit):
+class DayEdit(DateBox):
     """A date with a calendar, which may be unset."""
 
     def __init__(self, name: str, chosen: Callable[[], object]) -> None:
-        super().__init__()
-        self.setCalendarPopup(True)
-        self.setDisplayFormat("yyyy-MM-dd")
+        super().__init__(_NO_DATE)
         self.setKeyboardTracking(False)
         self.setAccessibleName(name)
         self.setMinimumDate(_NO_DATE)
         self.setSpecialValueText(_("not set"))
-        self.setDate(_NO_DATE)
         self.dateChanged.connect(lambda: chosen())
 
     @property
     def day(self) -> dt.date | None:
-        date = self.date()
-        return None if date == _NO_DATE else dt.date(date.year(), date.month(), date.day())
+        return None if self.date() == _NO_DATE else self.chosen()
 
     def show_day(self, day: dt.date | None) -> None:
         if day != self.day:
             with QSignalBlocker(self):
-                self.setDate(QDate(day.year, day.month, day.day) if day else _NO_DATE)
+                self.setDate(qt_date(day) if day else _NO_DATE)
 
     def mousePressEvent(self, event: QMouseEvent) -> None:
         super().mousePressEvent(event)
