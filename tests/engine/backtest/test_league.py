@@ -49,7 +49,7 @@ def test_a_calm_year_does_not_rank_an_accurate_model_below_a_poor_one():
         def fit(self, window, start=None):
             return ToyFit(0.5 if window.returns[-1] > 1.3 else 4, 0)
 
-    calm = Sample(noise(350).returns.clip(-2.2, 2.2), weekdays(350), name="calm")
+    calm = Sample(noise(350).returns.clip(-1.7, 3), weekdays(350), name="calm")
     result = study([calm], (Toy("right"), Erratic("erratic")), Plan((0.99,), 250))
     right, erratic = result.backtests
     assert (right.exceptions, right.covers, erratic.covers) == (0, "fail", "pass")
