@@ -9,6 +9,7 @@ from engine.values import Frozen
 
 Severity = Literal["error", "warning", "info"]
 _SEVERITIES: tuple[Severity, ...] = ("error", "warning", "info")
+_LISTED = 12
 
 
 class Finding(Frozen):
@@ -50,6 +51,12 @@ class Finding(Frozen):
 def by_severity(findings: Iterable[Finding]) -> tuple[Finding, ...]:
     """Each finding once, the gravest first, and otherwise in the order given."""
     return tuple(sorted(dict.fromkeys(findings), key=lambda f: _SEVERITIES.index(f.severity)))
+
+
+def listed(items: Iterable[object]) -> str:
+    """The first few, for a message."""
+    texts = [str(item)[:40] for item in items]
+    return ", ".join(texts[:_LISTED]) + (", …" if len(texts) > _LISTED else "")
 
 
 class InputError(Exception):

@@ -6,14 +6,14 @@ from itertools import pairwise
 
 import numpy as np
 
-from engine.findings import InputError
+from engine.findings import InputError, listed
 from engine.i18n import msg
 from engine.intake.date_column import Parser, not_a_date
 from engine.intake.dates import readings_of, serial_readings
 from engine.intake.grid import Grid, Rows, letter_of
 from engine.intake.headers import header_of
 from engine.intake.numbers import is_number
-from engine.intake.reading import Reading, listed
+from engine.intake.reading import Reading
 from engine.intake.table import Table
 from engine.intake.vocabulary import is_missing, mentions
 

@@ -4,14 +4,13 @@ from itertools import combinations
 
 import numpy as np
 
-from engine.findings import InputError
+from engine.findings import InputError, listed
 from engine.i18n import msg
 from engine.intake.dates import readings_of
 from engine.intake.grid import letter_of
 from engine.intake.identifiers import looks_like_code, tidy_id
 from engine.intake.listing import AMOUNTS, LABELS, Listing
 from engine.intake.numbers import is_number
-from engine.intake.reading import listed
 from engine.intake.table import Table
 from engine.intake.vocabulary import currency_of, is_missing
 

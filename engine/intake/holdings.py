@@ -5,7 +5,7 @@ import math
 from collections import Counter
 from typing import Any
 
-from engine.findings import Finding
+from engine.findings import Finding, listed
 from engine.holdings import Holdings, Position
 from engine.i18n import msg
 from engine.intake.amounts import (
@@ -23,7 +23,7 @@ from engine.intake.ledger import sort_ledger
 from engine.intake.lines import Line, add_groups, lines_of
 from engine.intake.listing import Listing
 from engine.intake.position_tables import find_listings
-from engine.intake.reading import Reading, listed
+from engine.intake.reading import Reading
 from engine.intake.records import no_rows
 from engine.intake.sides import mark_shorts
 from engine.intake.sorting import Sorted, Sorter

@@ -9,7 +9,7 @@ from pathlib import PurePath
 
 import numpy as np
 
-from engine.findings import InputError, Severity
+from engine.findings import InputError, Severity, listed
 from engine.i18n import msg
 from engine.intake.clues import (
     LEVELS,
@@ -28,7 +28,6 @@ from engine.intake.grid import letter_of
 from engine.intake.headers import Header, header_of
 from engine.intake.identifiers import looks_like_code, tidy_id
 from engine.intake.pairs import pair_in
-from engine.intake.reading import listed
 from engine.intake.vocabulary import currency_of, mentions
 
 KEYS = ("id", "name", "currency", "exchange", "base", "quote")

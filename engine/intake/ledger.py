@@ -3,6 +3,7 @@
 import re
 from dataclasses import replace
 
+from engine.findings import listed
 from engine.i18n import msg
 from engine.intake.grid import plain
 from engine.intake.identifiers import exchange_of
@@ -10,7 +11,6 @@ from engine.intake.kinds import kind_in
 from engine.intake.lines import Line
 from engine.intake.listing import Listing
 from engine.intake.numbers import is_number, read_number
-from engine.intake.reading import listed
 from engine.intake.sorting import Sorted, agrees, note_total
 from engine.intake.vocabulary import is_one_of, mentions, words
 

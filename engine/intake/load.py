@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
 from typing import TypeVar, get_args
 
-from engine.findings import Finding, InputError, refusal
+from engine.findings import Finding, InputError, listed, refusal
 from engine.holdings import Holdings
 from engine.i18n import msg
 from engine.inputs import Inputs, Role
@@ -13,7 +13,7 @@ from engine.intake.holdings import holdings_in
 from engine.intake.prices import assemble
 from engine.intake.quotes import Quote, read_quotes
 from engine.intake.rates import assemble_rates, rate_quotes
-from engine.intake.reading import Reading, listed
+from engine.intake.reading import Reading
 from engine.intake.records import (
     NumberTable,
     Records,

@@ -4,6 +4,7 @@ from itertools import combinations
 
 import numpy as np
 
+from engine.findings import listed
 from engine.i18n import msg
 from engine.intake.choices import EVERY_SHEET
 from engine.intake.grid import Grid
@@ -12,7 +13,7 @@ from engine.intake.headers import Header, header_of, is_known, stacked_header
 from engine.intake.identifiers import looks_like_code
 from engine.intake.listing import AMOUNTS, LABELS, Listing
 from engine.intake.numbers import is_number
-from engine.intake.reading import Reading, listed
+from engine.intake.reading import Reading
 from engine.intake.records import no_rows
 from engine.intake.table import Table
 from engine.intake.vocabulary import is_missing, is_one_of

@@ -5,13 +5,12 @@ from dataclasses import replace
 
 import numpy as np
 
-from engine.findings import Finding, Severity
+from engine.findings import Finding, Severity, listed
 from engine.i18n import Message, msg
 from engine.intake import adjustments
 from engine.intake.adjustments import carried, on_days
 from engine.intake.identifiers import Code, code_of
 from engine.intake.quotes import CONFLICT_REMEDY, Quote
-from engine.intake.reading import listed
 from engine.market import PriceSeries
 from engine.progress import SILENT, Progress
 from engine.values import Floats

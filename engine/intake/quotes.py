@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from engine.findings import InputError
+from engine.findings import InputError, listed
 from engine.i18n import msg
 from engine.intake.adjustments import distribution_in
 from engine.intake.date_column import read_dates
@@ -15,7 +15,7 @@ from engine.intake.grid import Rows
 from engine.intake.identifiers import code_of, exchange_of, tidy_id
 from engine.intake.layout import Group, Layout
 from engine.intake.naming import instrument_of
-from engine.intake.reading import Reading, listed
+from engine.intake.reading import Reading
 from engine.intake.vocabulary import currency_of, is_missing
 from engine.values import Dates, Floats
 

@@ -5,12 +5,12 @@ from dataclasses import replace
 
 import numpy as np
 
-from engine.findings import Finding
+from engine.findings import Finding, listed
 from engine.i18n import msg
 from engine.intake.pairs import pair_in, typical_rate
 from engine.intake.prices import merged
 from engine.intake.quotes import Quote, read_quotes
-from engine.intake.reading import Reading, listed
+from engine.intake.reading import Reading
 from engine.market import RateSeries
 
 

@@ -3,7 +3,7 @@
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
-from engine.findings import Finding, InputError, Severity, refusal
+from engine.findings import Finding, InputError, Severity, listed, refusal
 from engine.i18n import Message, msg
 from engine.intake.choices import EVERY_SHEET, settle_with
 from engine.intake.files import InputFile
@@ -13,8 +13,6 @@ from engine.progress import SILENT, Progress
 
 if TYPE_CHECKING:
     from engine.intake.table import Table
-
-_LISTED = 12
 
 
 class Reading:
@@ -73,9 +71,3 @@ class Reading:
 
     def refusal(self, code: str, cause: Message, remedy: Message, **place: Any) -> InputError:
         return refusal(code, cause, remedy, file=self.file.name, **place)
-
-
-def listed(items: list[Any]) -> str:
-    """The first few, for a message."""
-    shown = ", ".join(str(item)[:40] for item in items[:_LISTED])
-    return shown + (", …" if len(items) > _LISTED else "")

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from engine.findings import Finding, InputError
+from engine.findings import Finding, InputError, listed
 from engine.i18n import msg
 from engine.intake.date_column import Parser, read_dates
 from engine.intake.dated import dated_tables, no_dates
@@ -15,7 +15,7 @@ from engine.intake.grid import Grid
 from engine.intake.headers import header_of, is_known
 from engine.intake.identifiers import looks_like_code, tidy_id
 from engine.intake.numbers import is_number
-from engine.intake.reading import Reading, listed
+from engine.intake.reading import Reading
 from engine.intake.table import Table
 from engine.intake.vocabulary import is_missing, is_one_of
 from engine.market import MacroSeries, ReportedSeries

@@ -1,10 +1,10 @@
 """Short positions that a file lists with positive amounts, and without a column for the side."""
 
+from engine.findings import listed
 from engine.i18n import msg
 from engine.intake.kinds import kind_of
 from engine.intake.lines import Line
 from engine.intake.listing import Listing
-from engine.intake.reading import listed
 from engine.intake.vocabulary import is_missing, is_one_of, mentions
 
 _SIGNED = ("quantity", "value", "weight", "notional")

@@ -3,10 +3,9 @@
 import datetime as dt
 from collections.abc import Iterable
 
-from engine.findings import Finding
+from engine.findings import Finding, listed
 from engine.i18n import Message, msg
 from engine.intake.identifiers import match_ids
-from engine.intake.reading import listed
 from engine.quality.actions import actions_for
 from engine.quality.settings import DataSettings, Decision
 

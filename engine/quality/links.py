@@ -4,11 +4,10 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from engine.findings import Finding, Severity
+from engine.findings import Finding, Severity, listed
 from engine.holdings import Holdings, Position
 from engine.i18n import Message, msg
 from engine.intake.identifiers import code_of
-from engine.intake.reading import listed
 from engine.intake.vocabulary import folded
 from engine.market import PriceSeries
 from engine.quality.docket import Docket

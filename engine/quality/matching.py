@@ -4,7 +4,7 @@ import difflib
 import re
 from collections.abc import Iterable, Sequence
 
-from engine.findings import Finding
+from engine.findings import Finding, listed
 from engine.holdings import Holdings, Position
 from engine.i18n import msg
 from engine.intake.identifiers import (
@@ -14,7 +14,6 @@ from engine.intake.identifiers import (
     looks_like_code,
     match_ids,
 )
-from engine.intake.reading import listed
 from engine.intake.vocabulary import folded
 from engine.market import PriceSeries
 

@@ -4,14 +4,13 @@ import datetime as dt
 import re
 from collections.abc import Sequence
 
-from engine.findings import Finding
+from engine.findings import Finding, listed
 from engine.holdings import Holdings, Position
 from engine.i18n import msg
 from engine.intake.amounts import FUND_CURRENCY
 from engine.intake.choices import settle_with
 from engine.intake.holdings import MISMATCH_REMEDY, mismatch
 from engine.intake.identifiers import code_of
-from engine.intake.reading import listed
 from engine.intake.vocabulary import words
 from engine.market import PriceSeries
 from engine.portfolio.currencies import Currencies, major

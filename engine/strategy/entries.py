@@ -5,12 +5,10 @@ import io
 import math
 import re
 import unicodedata
-from collections.abc import Iterable
 
 from engine.strategy.assessment import Entry
 
 _THOUSANDS = re.compile(r"[-+]?[1-9]\d{0,2}(,\d{3})+(\.\d+)?")
-_LISTED = 6
 
 
 def parse_entry(text: str) -> Entry | None:
@@ -38,9 +36,3 @@ def parse_grid(text: str) -> list[list[str]]:
     """The rows of cells in text copied from a spreadsheet."""
     rows = csv.reader(io.StringIO(text.rstrip("\r\n"), newline=""), delimiter="\t")
     return [row or [""] for row in rows]
-
-
-def listed(names: Iterable[object]) -> str:
-    """The first few names, for a message that also says how many there are."""
-    texts = [str(name) for name in names]
-    return ", ".join(texts[:_LISTED]) + (", …" if len(texts) > _LISTED else "")

@@ -6,11 +6,10 @@ from collections.abc import Collection, Sequence
 import scipy
 
 from engine.backtest.record import tail_rate
-from engine.findings import Finding
+from engine.findings import Finding, listed
 from engine.i18n import Message, msg
 from engine.models.base import NoFigure
 from engine.strategy.assessment import Assessment, Period
-from engine.strategy.entries import listed
 from engine.strategy.peers import Histories
 from engine.strategy.results import Calibration, Level, Outlook, Parameters, Trail
 from engine.strategy.shift import fit_parameters, law_of, shift_at

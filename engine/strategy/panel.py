@@ -5,11 +5,11 @@ from collections.abc import Mapping, Sequence
 from itertools import count, islice
 from typing import TYPE_CHECKING
 
-from engine.findings import Finding, refusal
+from engine.findings import Finding, listed, refusal
 from engine.i18n import msg
 from engine.strategy.assessment import Assessment, Round
 from engine.strategy.delphi import asked, decisions, run_delphi
-from engine.strategy.entries import listed, parse_entry
+from engine.strategy.entries import parse_entry
 from engine.strategy.hierarchy import Tree, find_factor, simplified
 from engine.strategy.preset import spellings
 

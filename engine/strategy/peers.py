@@ -6,12 +6,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from engine.findings import Finding
+from engine.findings import Finding, listed
 from engine.i18n import Message, msg
 from engine.market import PriceSeries
 from engine.models.base import NoFigure
 from engine.strategy.assessment import Assessment, PeerPrices, Period
-from engine.strategy.entries import listed
 from engine.strategy.results import FirmScore, Parameters
 from engine.strategy.shift import fit_parameters
 from engine.values import Dates, Floats

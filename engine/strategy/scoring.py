@@ -4,10 +4,9 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from engine.findings import Finding
+from engine.findings import Finding, listed
 from engine.i18n import msg
 from engine.strategy.assessment import Firm, Indicators, Scaling
-from engine.strategy.entries import listed
 from engine.strategy.results import FirmScore, IndicatorWeight, Scores
 from engine.values import Floats
 

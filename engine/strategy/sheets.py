@@ -11,11 +11,10 @@ from pathlib import Path
 from statistics import fmean
 from typing import TYPE_CHECKING
 
-from engine.findings import Finding, InputError, refusal
+from engine.findings import Finding, InputError, listed, refusal
 from engine.i18n import Message, msg
 from engine.strategy.accounts import ITEMS, derivable, fraction
 from engine.strategy.assessment import Assessment, Firm, Stage
-from engine.strategy.entries import listed
 from engine.strategy.firms import set_date, with_firms
 from engine.strategy.hierarchy import Tree, find_factor, simplified
 from engine.strategy.preset import spellings
