@@ -22,6 +22,9 @@ from engine.values import Floats
 _OMEGA = Coordinate("omega", 1e-9, 20)
 #: Pairs of α and β that start a search: the usual fit, then a slow, a quick and a memoryless one.
 _DYNAMICS = ((0.08, 0.88), (0.015, 0.98), (0.2, 0.55), (0.3, 0.05))
+#: Where returns hardly cluster, the highest maximum is often a variance that only drifts. The other
+#: starts reach it along the flat ridge α = 0, where rounding decides whether they arrive.
+_DRIFT = (0.001, 0.998)
 _NEAREST_RETURNS = 80
 
 
@@ -93,6 +96,7 @@ class Filter(ABC):
     q: int = 1
 
     kind: ClassVar[int]
+    dynamics: ClassVar[tuple[tuple[float, float], ...]] = _DYNAMICS
 
     @abstractmethod
     def _own(self) -> list[Coordinate]:
@@ -125,7 +129,7 @@ class Filter(ABC):
         mean = _least_squares_mean(data)
         for shape in self.shape.starts:
             for late in (False, True) if max(self.p, self.q) > 1 else (False,):
-                for alpha, beta in _DYNAMICS:
+                for alpha, beta in self.dynamics:
                     own = self._own_start(alpha, beta if self.p else 0.0, late)
                     yield np.clip([*mean, *own, *shape], self.region.lower, self.region.upper)
 
@@ -165,6 +169,7 @@ class Garch(Filter):
     """σ² = ω + Σ α·e² + Σ β·σ²."""
 
     kind = layout.GARCH
+    dynamics = (*_DYNAMICS, _DRIFT)
 
     def _own(self) -> list[Coordinate]:
         names = _lags("alpha", self.q) + _lags("beta", self.p)
@@ -191,6 +196,7 @@ class Gjr(Filter):
     """σ² = ω + (α + γ·[e < 0])·e² + β·σ². The search is over α and α + γ, both at least 0."""
 
     kind = layout.GJR
+    dynamics = (*_DYNAMICS, _DRIFT)
 
     def _own(self) -> list[Coordinate]:
         shocks = [Coordinate("alpha", 0, 2, 0.5), Coordinate("gamma", 0, 2, 0.5)]

@@ -1,6 +1,6 @@
 """Daily refits against a warm-started arch loop, and MIDAS-QR against statsmodels, on one core.
 
-python -m tests.benchmarks.refits DATA_FOLDER [--refits N] [--first]
+python -m tests.benchmarks.refits DATA_FOLDER [--model ID]... [--refits N] [--first]
 """
 
 import os
@@ -63,10 +63,10 @@ def arch_loop(id, windows):
     return estimates[1:]
 
 
-def refits(folder, count, first):
+def refits(folder, models, count, first):
     print("| Model | Series | Ours, s | arch, s | Times faster | Windows within 0.01 | Worst |")
     print("| --- | --- | --- | --- | --- | --- | --- |")
-    for id in MODELS:
+    for id in models:
         for name, file in SERIES.items():
             returns = log_returns(folder / file)
             stops = range(WINDOW, len(returns))
@@ -116,9 +116,11 @@ def compilation():
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("folder", type=Path)
+    parser.add_argument("--model", action="append", choices=MODELS, help="these refits alone")
     parser.add_argument("--refits", type=int, default=1000)
     parser.add_argument("--first", action="store_true", help="the earliest windows, not the latest")
     arguments = parser.parse_args()
-    refits(arguments.folder, arguments.refits, arguments.first)
-    quantile_regression(arguments.folder)
-    compilation()
+    refits(arguments.folder, arguments.model or MODELS, arguments.refits, arguments.first)
+    if not arguments.model:
+        quantile_regression(arguments.folder)
+        compilation()

@@ -66,3 +66,13 @@ def test_daily_warm_starts_keep_up_with_arch(shared, id, file):
         if stop % 100 == 0:
             theirs = loglik_at(id, window, arch_fit(id, window).params.to_numpy())
             assert fit.estimates().loglik >= theirs - 0.01
+
+
+@pytest.mark.parametrize(("id", "seed"), [("gjr-fhs", 225), ("garch-normal", 61), ("garch-t", 56)])
+def test_rounding_does_not_choose_the_maximum_of_returns_that_never_cluster(id, seed):
+    returns, model = np.random.default_rng(seed).standard_t(5, 1000), build_model(id)
+    figures = [
+        model.fit(Sample(returns * (1 + steps * 2.0**-52))).forecast(0.99).var
+        for steps in np.random.default_rng(1).integers(-50, 50, (8, 1000))
+    ]
+    assert figures == pytest.approx([model.fit(Sample(returns)).forecast(0.99).var] * 8, rel=1e-6)
