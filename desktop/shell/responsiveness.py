@@ -23,7 +23,10 @@ def stay_responsive(owner: QObject) -> None:
     collector = QTimer(owner, interval=_COLLECT_EVERY_MS)
     collector.timeout.connect(_collect)
     collector.start()
-    QTimer.singleShot(300, owner, threading.Thread(target=_import_ahead, daemon=True).start)
+    # A lambda, since Qt does not keep the object of a bound method alive.
+    QTimer.singleShot(
+        300, owner, lambda: threading.Thread(target=_import_ahead, daemon=True).start()
+    )
 
 
 def _collect() -> None:
