@@ -33,7 +33,8 @@ class NewKeyDialog(FormDialog):
             self.form.addRow(edit.accessibleName(), edit)
         warning = _("At least 8 characters. It is stored nowhere, and cannot be recovered.")
         self.form.addRow("", label(warning, "muted", wrap=False))
-        self.trusted = QCheckBox(_("Trust this key when verifying on this computer"), checked=True)
+        self.trusted = QCheckBox(_("Trust this key when verifying on this computer"))
+        self.trusted.setChecked(True)
         self.form.addRow("", self.trusted)
         self.name.setFocus()
 
@@ -46,7 +47,9 @@ class NewKeyDialog(FormDialog):
         elif password != self.repeat.text():
             self.complain(_("The two passwords differ. Type them again."))
         else:
-            suggested = (re.sub(r'[\\/:*?"<>|.]', "", name) or "key") + ".p12"
+            # Not the last folder used: for a reviewer that is the report's, which is sent on.
+            stem = re.sub(r'[\\/:*?"<>|.]', "", name) or "key"
+            suggested = str(Path.home() / f"{stem}.p12")
             path = dialogs.ask_save_file(self, _("Save the key"), suggested, _("Keys") + " (*.p12)")
             if path is not None:
                 facts = (name, self.organisation.text(), password, self.trusted.isChecked())

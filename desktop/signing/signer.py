@@ -108,6 +108,8 @@ class SignerDialog(FormDialog):
             self.key.setText(str(dialog.path))
             self.password.setText(dialog.password.text())
             set_notice(self.problem, "good", dialog.outcome)
+            # So that Enter signs, and does not create another key.
+            self.password.setFocus()
         dialog.deleteLater()
 
     def _find_keys(self, then_sign: bool = False) -> None:

@@ -1,5 +1,9 @@
-import pytest
+from pathlib import Path
 
+import pytest
+from PySide6.QtWidgets import QFileDialog
+
+from desktop.preferences import remember
 from desktop.signing import choices
 from desktop.signing.new_key import NewKeyDialog
 from desktop.signing.signer import SignerDialog
@@ -75,6 +79,18 @@ def test_creating_a_key(qtbot, tmp_path, monkeypatch, trusted):
     made = load_key(dialog.path, PASSWORD)
     assert made.name == "复核岗" and choices.load_choices().key == str(path)
     assert trust_store.chosen_trust().certificates == ((made.certificate,) if trusted else ())
+
+
+def test_a_key_is_not_offered_the_folder_of_the_report(qtbot, tmp_path, monkeypatch):
+    remember(folder=str(tmp_path / "report to send back"))
+    offered = []
+    monkeypatch.setattr(QFileDialog, "getSaveFileName", lambda *a: (offered.append(a[2]), ""))
+    dialog = opened(qtbot, NewKeyDialog(None))
+    dialog.name.setText("Signer A")
+    for edit in (dialog.password, dialog.repeat):
+        edit.setText(PASSWORD)
+    press(qtbot, dialog, "Create and save")
+    assert offered == [str(Path.home() / "Signer A.p12")]
 
 
 def test_choices_from_a_newer_release_are_left_untouched(home):
