@@ -47,6 +47,8 @@ class Autosave(QObject):
         self._showing = False
         # An export may be of words that were typed over while it waited its turn.
         self._wordings: dict[str, Snapshot] = {}
+        # The work as it was last exported. Calculating again, or undoing an edit, leads back to it.
+        self._exported: Snapshot | None = None
         # A thread of its own, since a calculation may keep the session's busy for minutes.
         self._tasks = Tasks(self)
         self._timer = QTimer(self, singleShot=True)
@@ -145,6 +147,7 @@ class Autosave(QObject):
         """Forget all about the last workspace, and return its keeper."""
         self._timer.stop()
         self._wordings.clear()
+        self._exported = None
         self.failure, self.correcting, self.touched = None, None, keeper.file is not None
         old, self.keeper = self.keeper, keeper
         return old
@@ -183,7 +186,21 @@ class Autosave(QObject):
         if self.editable and not self._showing:
             self._follow()
             self._name_superseded()
+            self._recall_report()
         self.changed.emit()
+
+    def _recall_report(self) -> None:
+        session, last = self._session, self._exported
+        if last is None or last.report is None or session.report is not None or session.stale:
+            return
+        result = session.result
+        if result is not None and result.run_id == last.report.run_id and result == last.result:
+            self._showing = True
+            try:
+                session.set_report(last.report)
+            finally:
+                self._showing = False
+            self._follow()
 
     def _on_calculated(self) -> None:
         if self.editable:
@@ -192,7 +209,7 @@ class Autosave(QObject):
             self._keep_run(self.work)
 
     def _on_exported(self, files: "ReportFiles") -> None:
-        if self.keeper.read_only:
+        if self.keeper.read_only or self._showing:
             return
         if not self.aside:
             self._follow()
@@ -207,6 +224,8 @@ class Autosave(QObject):
         s = self._session
         contents = Contents(s.files, s.settings, s.assessment, s.previous)
         self.work = Snapshot(contents, s.result, s.report, s.stale)
+        if s.report is not None:
+            self._exported = self.work
         if s.result is not None and not s.stale:
             self._wordings[s.result.run_id] = replace(self.work, report=None)
 

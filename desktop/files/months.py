@@ -142,7 +142,7 @@ class MonthActions:
         previous = self._session.previous
         better = months.better_comparison(self.history, result, previous.run_id if previous else "")
         if better is None:
-            return None
+            return self._commentary_advice(result)
         text = _(
             "This run is not compared with the last signed report, of {date}.",
             date=better.record.as_of,
@@ -150,6 +150,15 @@ class MonthActions:
         return Advice(
             "neutral", text, ((_("Compare with it"), partial(self.compare_with, better)),)
         )
+
+    def _commentary_advice(self, result: RunResult) -> Advice | None:
+        previous, words = self._session.previous, result.settings.report.commentary
+        earlier = self._autosave.keeper.commentaries
+        if previous is None or not words.strip() or earlier.get(previous.run_id) != words:
+            return None
+        text = _("The commentary is still that of the report of {date}.", date=previous.as_of)
+        edit = partial(self._session.navigate.emit, "report")
+        return Advice("warning", text, ((_("Edit it"), edit),))
 
     def _signed_advice(self, run: PastRun, keeping: tuple[Offer, ...]) -> Advice:
         date = run.record.as_of

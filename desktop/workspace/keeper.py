@@ -39,12 +39,16 @@ class Keeper:
     """
 
     def __init__(self, workspace: Workspace | None = None) -> None:
-        self.history: tuple[PastRun, ...] = () if workspace is None else workspace.past_runs()
+        self.history: tuple[PastRun, ...] = ()
+        #: The commentary of each signed run, by its id.
+        self.commentaries: dict[str, str] = {}
         self._workspace = workspace
         self._rescue: Workspace | None = None
         self._waiting: deque[_Step] = deque()
         self._latest: _Edit | None = None
         self._turn = threading.RLock()
+        if workspace is not None:
+            self._read_history(workspace)
 
     @property
     def file(self) -> Path | None:
@@ -83,7 +87,7 @@ class Keeper:
             try:
                 self._workspace = self._workspace or unsaved.create()
                 _apply(self._waiting, self._workspace)
-                self.history = self._workspace.past_runs()
+                self._read_history(self._workspace)
             except InputError:
                 self._put_by()
                 raise
@@ -95,7 +99,7 @@ class Keeper:
             self.flush()
             workspace = self._workspace = self._workspace or unsaved.create()
             outcome = action(workspace)
-            self.history = workspace.past_runs()
+            self._read_history(workspace)
             return outcome
 
     def can_copy(self) -> bool:
@@ -124,13 +128,22 @@ class Keeper:
             for _step in taken:
                 self._waiting.popleft()
             self._let_go(discard=True)
-            self._workspace, self.history = new, new.past_runs()
+            self._workspace = new
+            self._read_history(new)
 
     def close(self, discard: bool = False) -> None:
         """Give up the file. `discard` deletes whatever is not in a file of the user's choosing."""
         with self._turn:
             self._let_go(discard)
             self._workspace = None
+
+    def _read_history(self, workspace: Workspace) -> None:
+        self.history = workspace.past_runs()
+        for run in self.history:
+            if run.signed and run.run_id not in self.commentaries:
+                # A damaged past run is reported when it is opened, and must not stop the work.
+                with suppress(InputError):
+                    self.commentaries[run.run_id] = workspace.load_commentary(run)
 
     def _put_by(self) -> None:
         if self.path is not None and self._latest is not None:

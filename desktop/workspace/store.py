@@ -186,6 +186,10 @@ class Workspace:
         with self.reading() as file:
             return get_value(file, RunResult, self._find(file, run_id).record.result)
 
+    def load_commentary(self, run: PastRun) -> str:
+        with self.reading() as file:
+            return get_value(file, Settings, run.record.manifest.settings).report.commentary
+
     def load_report(self, run_id: str) -> "ReportFiles":
         """The run's export with the most signatures."""
         with self.reading() as file:

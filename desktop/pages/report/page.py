@@ -97,7 +97,9 @@ class ReportPage(Page):
             return "neutral", _(
                 "The figures are ready. Add your words below, then sign and export."
             )
-        where = _("It is in {folder}.", folder=report.folder) if report.folder else ""
+        where = _("File > Past runs saves its files again.")
+        if report.folder:
+            where = _("It is in {folder}.", folder=report.folder)
         if not report.is_signed:
             return "warning", _(
                 "A draft has been exported, and nobody has signed it. {where}", where=where

@@ -16,7 +16,8 @@ from desktop.session import Session
 from desktop.workspace import unsaved
 from desktop.workspace.audit import check_workspace
 from desktop.workspace.contents import Contents
-from desktop.workspace.store import Workspace
+from desktop.workspace.store import Snapshot, Workspace
+from engine.portfolio.change import previous_of
 from reports.export import build_report, save_report
 from reports.signing.countersign import countersign, signable
 from reports.signing.locate import locate
@@ -256,7 +257,31 @@ def test_changing_a_signed_month_makes_a_correction(qtbot, opened, signed, resul
     assert session.result.settings.report.supersedes == result.run_id
     assert f"supersedes run {result.run_id}" in window.workspace.banner.text
     session.update_report(commentary=words)
-    assert session.result.run_id == result.run_id
+    assert session.result.run_id == session.report.run_id == result.run_id
+
+
+def test_calculating_a_signed_month_again_leaves_it_signed(qtbot, opened, signed):
+    window = opened(signed)
+    report, before = window.session.report, check_workspace(signed).entries
+    with qtbot.waitSignal(window.session.calculated, timeout=300_000):
+        window.session.calculate()
+    wait_until_saved(qtbot, window)
+    assert report is not None and window.session.report == report
+    assert check_workspace(signed).entries == before
+
+
+def test_last_months_commentary_is_pointed_out(opened, path, result):
+    last = reworded(result, commentary="November was quiet.")
+    with Workspace.edit(path) as workspace:
+        keep_signed(workspace, last)
+    window = opened(path)
+    now = reworded(last, portfolio="December's")
+    window.workspace.autosave.begin(
+        Snapshot(Contents(settings=now.settings, previous=previous_of(last)), now)
+    )
+    assert "commentary is still that of the report of 2018-12-31" in window.workspace.banner.text
+    window.session.update_report(commentary="December was not.")
+    assert window.workspace.banner.text == ""
 
 
 def test_a_past_month_is_corrected_from_past_runs(qtbot, opened, signed, result, monkeypatch):
