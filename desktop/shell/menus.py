@@ -55,7 +55,7 @@ def _add_view(window: "MainWindow", menu: QMenu) -> None:
         apply_theme(app, theme)
 
     chosen, system = load_preferences(), _("As the system")
-    languages = {None: system, **LANGUAGES}
+    languages = dict[str | None, str]([(None, system), *LANGUAGES.items()])
     # In both languages, so that it can be found from the one that the user cannot read.
     _add_choice(menu.addMenu("Language / 语言"), languages, chosen.language, choose_language)
     themes = {"system": system, "light": _("Light"), "dark": _("Dark")}

@@ -51,6 +51,8 @@ def status_of(key: str, session: Session) -> Status:
         return _data_status(session)
     if key in ("models", "audit") or (key == "strategy" and session.assessment is None):
         return Status("neutral", _("Optional"))
+    if key == "report" and session.read_only and session.report is None:
+        return Status("neutral", _("Read-only"))
     if session.result is None or (key == "report" and session.report is None):
         return Status("neutral", _("To do"))
     if session.stale:

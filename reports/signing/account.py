@@ -125,7 +125,7 @@ def _recomputation_notices(recomputation: "Recomputation") -> list[Notice]:
         listed = certificates.printable(", ".join(changed))[:400]
         cause = _("Other software may explain a small difference: {changed}.", changed=listed)
     else:
-        cause = _("The software is the same as at the signing, so that is not the cause.")
+        cause = _("The software has the same version numbers as at the signing.")
     return [Notice("bad", text), Notice("warning" if changed else "neutral", cause)]
 
 

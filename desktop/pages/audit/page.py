@@ -5,7 +5,8 @@ from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from PySide6.QtGui import QShowEvent
+from PySide6.QtCore import QUrl
+from PySide6.QtGui import QDesktopServices, QShowEvent
 from PySide6.QtWidgets import QPushButton, QTabWidget, QWidget
 
 from desktop.pages.audit.auditor import Auditor, Case
@@ -21,6 +22,7 @@ from engine.i18n import _
 from engine.settings import SigningRole
 from reports.content.blocks import Block
 from reports.content.formats import cell_text
+from reports.content.roles import role_title
 
 if TYPE_CHECKING:
     from reports.signing.audit import Audit
@@ -36,8 +38,14 @@ class AuditPage(Page):
         self._identity, self._problem = label(role="muted"), notice()
         self._own = button(_("Verify this run's report"), self._verify_own)
         self._choose = button(_("Choose a report…"), self.choose_report, primary=True)
-        self.body.addLayout(row(label(_("Audit"), "title"), None, self._own, self._choose))
+        self._read = button(_("Open the PDF"), self._open_pdf)
+        self._signed = notice()
+        #: The report that was last signed on this page, and in which role.
+        self._last_signed: tuple[Path, SigningRole] | None = None
+        title = label(_("Audit"), "title")
+        self.body.addLayout(row(title, None, self._read, self._own, self._choose))
         self.body.addWidget(self._problem)
+        self.body.addWidget(self._signed)
         self.body.addWidget(card(self.verdict, self._why, self._identity, self._build_actions()))
         self.result, self.evidence, self.log = BlocksView(), BlocksView(), BlocksView()
         self.tabs = QTabWidget()
@@ -119,6 +127,15 @@ class AuditPage(Page):
         if (report := self.session.report) is not None:
             self.auditor.verify(report.folder or report)
 
+    def _pdf(self) -> Path | None:
+        paths = self.audit and self.audit.verification.paths
+        # The system opens a file by its suffix, so no other suffix is handed to it.
+        return paths.pdf if paths and paths.pdf and paths.pdf.suffix.lower() == ".pdf" else None
+
+    def _open_pdf(self) -> None:
+        if (path := self._pdf()) is not None:
+            QDesktopServices.openUrl(QUrl.fromLocalFile(path.absolute()))
+
     def _choose_workspace(self) -> None:
         own, audit, result = self.session.workspace_path, self.audit, self.session.result
         named = audit and audit.verification.label
@@ -144,11 +161,31 @@ class AuditPage(Page):
         differs = audit.recomputation is not None and audit.recomputation.outcome == "differs"
         question = _("The figures did not recompute. Sign the report all the same?")
         if not differs or dialogs.confirm(self, question, _("Sign")):
-            countersign_report(self, self.session, audit.verification.paths.leading, role)
+            path = audit.verification.paths.leading
+            countersign_report(self, self.session, path, role, partial(self._note, path, role))
+
+    def _note(self, path: Path, role: SigningRole) -> None:
+        self._last_signed = path, role
+
+    def _signed_text(self) -> str:
+        """Without it, a reviewer who has not trusted the preparer sees only "Untrusted"."""
+        if self.audit is None or self._last_signed is None or self.audit.verdict == "altered":
+            return ""
+        (path, role), found = self._last_signed, self.audit.verification
+        if found.paths is None or found.paths.leading != path or role not in found.signed_roles:
+            return ""
+        return _(
+            "You have signed as {role}. Pass on the files in {folder}, which now carry your "
+            "signature.",
+            role=role_title(role),
+            folder=path.parent,
+        )
 
     def _show_case(self) -> None:
         case, error = self.auditor.case, self.auditor.error
         set_notice(self._problem, "bad", str(error or ""))
+        set_notice(self._signed, "good", self._signed_text())
+        self._read.setVisible(self._pdf() is not None)
         for widget in (self._identity, self._actions):
             widget.setVisible(case is not None)
         shown = (

@@ -1,6 +1,8 @@
 import json
+from pathlib import Path
 
 import pytest
+from PySide6.QtGui import QDesktopServices
 from PySide6.QtWidgets import QPushButton
 
 from desktop.pages.audit.page import AuditPage
@@ -113,6 +115,13 @@ def test_reviewer_and_approver_sign_in_turn(qtbot, page, tmp_path, trusted, monk
         press(qtbot, page, f"Sign as {text}")
     assert page.verdict.text() == "✓ Valid" and not any("Sign as" in b for b in buttons(page))
     assert len(exported) == 2 and exported[1].pdf == (tmp_path / "report.pdf").read_bytes()
+    assert "You have signed as Approver" in visible_text(page)
+    shown = []
+    monkeypatch.setattr(QDesktopServices, "openUrl", lambda url: shown.append(url.toLocalFile()))
+    press(qtbot, page, "Open the PDF")
+    assert list(map(Path, shown)) == [tmp_path / "report.pdf"]
+    drop(qtbot, page, save_report(signed(), tmp_path / "another").folder)
+    assert "You have signed" not in visible_text(page)
 
 
 def test_an_old_verdict_never_stands_beside_a_new_file(qtbot, page, tmp_path, trusted):
