@@ -6,11 +6,13 @@ import subprocess
 import sys
 import tempfile
 import time
+from contextlib import suppress
 from pathlib import Path
 
 # Enough to be the same user on the same desktop, and nothing that leads to a Python.
 _KEPT = ("SYSTEMROOT", "WINDIR", "TEMP", "TMP", "USERPROFILE", "LOCALAPPDATA", "HOME", "LANG")
 _PATIENCE = 1800
+_LEFT_OPEN = 20
 
 
 class _Build:
@@ -22,26 +24,31 @@ class _Build:
             "PATH": str(scratch),
             "TAILMARK_HOME": str(scratch / "home"),
             "TAILMARK_CACHE": str(scratch / "cache"),
+            **({} if sys.platform == "win32" else {"QT_QPA_PLATFORM": "offscreen"}),
         }
 
-    def run(self, program: str, *arguments: str, **variables: str) -> bytes:
+    def run(
+        self, program: str, *arguments: str, patience: int = _PATIENCE, smoke: bool = False
+    ) -> bytes:
         path = self.folder / (f"{program}.exe" if sys.platform == "win32" else program)
         started = time.monotonic()
         finished = subprocess.run(
             [str(path), *arguments],
             cwd=self.scratch,
-            env=self.environment | variables,
+            env=self.environment | ({"TAILMARK_SMOKE_TEST": "1"} if smoke else {}),
             stdin=subprocess.DEVNULL,
             capture_output=True,
-            timeout=_PATIENCE,
+            timeout=patience,
         )
         command = " ".join([program, *arguments])
         if finished.returncode:
-            logs = [log.read_bytes() for log in self.scratch.glob("home/*.log")]
-            said = b"\n".join([finished.stdout, finished.stderr, *logs]).decode("ascii", "replace")
+            said = _legible(finished.stdout + finished.stderr + self.log())
             raise SystemExit(f"{command} ended with status {finished.returncode}:\n{said}")
         print(f"{time.monotonic() - started:6.1f} s  {command}", flush=True)
         return finished.stdout
+
+    def log(self) -> bytes:
+        return b"".join(log.read_bytes() for log in self.scratch.glob("home/*.log"))
 
     def kernels(self) -> dict[Path, int]:
         return {path: path.stat().st_mtime_ns for path in self.scratch.glob("cache/**/*.nbc")}
@@ -59,10 +66,18 @@ def check_build(folder: Path) -> None:
         _require(answer["verdict"] == "valid", f"The demo's report is {answer['verdict']}.")
         _require(bool(answer["recomputed"]), "The demo's report was not recomputed.")
         _require(build.kernels() == compiled, "The kernels were compiled a second time.")
-        display = {} if sys.platform == "win32" else {"QT_QPA_PLATFORM": "offscreen"}
-        shown = build.run("tailmark", TAILMARK_SMOKE_TEST="1", **display)
+        shown = build.run("tailmark", smoke=True)
         _require(bool(shown.strip()), "The window did not say that it had opened.")
-        build.run("tailmark-gui", TAILMARK_SMOKE_TEST="1", **display)
+        build.run("tailmark-gui", smoke=True)
+        # An open window goes on to import its pages, and logs whatever goes wrong.
+        with suppress(subprocess.TimeoutExpired):
+            build.run("tailmark-gui", patience=_LEFT_OPEN)
+            raise SystemExit("The window closed by itself.")
+        _require(not build.log(), f"The build logged a fault:\n{_legible(build.log())}")
+
+
+def _legible(output: bytes) -> str:
+    return output.decode("ascii", "backslashreplace")
 
 
 def _require(condition: bool, otherwise: str) -> None:

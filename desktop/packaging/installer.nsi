@@ -3,7 +3,7 @@
 Unicode true
 RequestExecutionLevel user
 ManifestDPIAware true
-SetCompressor lzma
+SetCompressor zlib
 
 !include "LogicLib.nsh"
 !include "MUI2.nsh"

@@ -50,6 +50,9 @@ step_root() {
     mkdir -p "$drive"
     inside . wineboot --init
     cp "$root/usr/share/fonts/truetype/wqy/wqy-microhei.ttc" "$drive/windows/Fonts/"
+    # Qt sees only the fonts that the registry lists.
+    inside . wine reg add 'HKLM\Software\Microsoft\Windows NT\CurrentVersion\Fonts' /f \
+        /v 'Chinese (TrueType)' /d wqy-microhei.ttc
 }
 
 step_python() {
