@@ -56,7 +56,7 @@ def _row(outcome: Outcome) -> list[Cell]:
         *(Missing(str(risk.reason)) if value is None else value for value in (risk.var, risk.es)),
         basis_text(risk),
         outcome.coverage,
-        outcome.backtest and zone_cell(outcome.backtest),
+        zone_cell(outcome.backtest) if outcome.backtest else None,
         _limits(outcome),
         outcome.run_id,
         _attention(outcome),

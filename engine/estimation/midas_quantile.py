@@ -94,4 +94,5 @@ def _lines(regressors: Floats, kappas: Floats, outcomes: Floats, p: float) -> li
     from engine.estimation.kernels.quantile import quantile_lines
 
     solved = quantile_lines(regressors, outcomes, p).tolist()
-    return [Line(*line, kappa) for line, kappa in zip(solved, kappas.tolist(), strict=True)]
+    pairs = zip(solved, kappas.tolist(), strict=True)
+    return [Line(loss, b0, b1, kappa) for (loss, b0, b1), kappa in pairs]

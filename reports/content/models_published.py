@@ -28,7 +28,7 @@ def summary_table(comparisons: Sequence[Comparison]) -> Table:
         Column(_("Checked"), "integer"),
         Column(_("Result")),
     ]
-    rows = [
+    rows: list[list[Cell]] = [
         [str(one.title), str(one.standard), len(one.checked), _verdict(one.figures)]
         for one in comparisons
     ]

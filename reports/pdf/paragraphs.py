@@ -54,6 +54,7 @@ class Text(Flowable):
         super().__init__()
         self._text, self._look = text, look
         self._lines: list[str] = []
+        self.width: float = 0
 
     def wrap(self, room: float, height: float) -> tuple[float, float]:
         if room != self.width:

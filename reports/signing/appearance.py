@@ -26,7 +26,7 @@ class _Drawing(content.PdfContent):
     size: tuple[float, float]
 
     def __post_init__(self) -> None:
-        super().__init__(box=layout.BoxConstraints(*self.size))  # type: ignore[arg-type]
+        super().__init__(box=layout.BoxConstraints(*self.size))
 
     def render(self) -> bytes:
         form = self._ensure_writer.import_page_as_xobject(PdfFileReader(io.BytesIO(self.page)))

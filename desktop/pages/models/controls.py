@@ -80,7 +80,8 @@ class Controls(QWidget):
             "Estimate on the earlier days, then forecast these with the estimates held fixed."
         )
         self.test_from = OptionalDate(_("Test from"), about, 1)
-        self.test_days = QSpinBox(maximum=100_000, singleStep=10, specialValueText=_("None"))
+        self.test_days = QSpinBox(maximum=100_000, singleStep=10)
+        self.test_days.setSpecialValueText(_("None"))
         self.test_days.setAccessibleName(_("Or test on the last days"))
         self.test_days.setToolTip(tooltip(about))
         self.test_days.setFixedWidth(130)
