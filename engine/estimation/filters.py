@@ -24,7 +24,7 @@ _OMEGA = Coordinate("omega", 1e-9, 20)
 _DYNAMICS = ((0.08, 0.88), (0.015, 0.98), (0.2, 0.55), (0.3, 0.05))
 #: Where returns hardly cluster, the highest maximum is often a variance that only drifts. The other
 #: starts reach it along the flat ridge α = 0, where rounding decides whether they arrive.
-_DRIFT = (0.001, 0.998)
+_DRIFTS = ((0.001, 0.998), (0.0, 0.9999))
 _NEAREST_RETURNS = 80
 
 
@@ -169,7 +169,7 @@ class Garch(Filter):
     """σ² = ω + Σ α·e² + Σ β·σ²."""
 
     kind = layout.GARCH
-    dynamics = (*_DYNAMICS, _DRIFT)
+    dynamics = (*_DYNAMICS, *_DRIFTS)
 
     def _own(self) -> list[Coordinate]:
         names = _lags("alpha", self.q) + _lags("beta", self.p)
@@ -196,7 +196,7 @@ class Gjr(Filter):
     """σ² = ω + (α + γ·[e < 0])·e² + β·σ². The search is over α and α + γ, both at least 0."""
 
     kind = layout.GJR
-    dynamics = (*_DYNAMICS, _DRIFT)
+    dynamics = (*_DYNAMICS, *_DRIFTS)
 
     def _own(self) -> list[Coordinate]:
         shocks = [Coordinate("alpha", 0, 2, 0.5), Coordinate("gamma", 0, 2, 0.5)]

@@ -68,7 +68,7 @@ def test_daily_warm_starts_keep_up_with_arch(shared, id, file):
             assert fit.estimates().loglik >= theirs - 0.01
 
 
-@pytest.mark.parametrize(("id", "seed"), [("gjr-fhs", 225), ("garch-normal", 61), ("garch-t", 56)])
+@pytest.mark.parametrize(("id", "seed"), [("gjr-fhs", 370), ("garch-normal", 61), ("garch-t", 403)])
 def test_rounding_does_not_choose_the_maximum_of_returns_that_never_cluster(id, seed):
     returns, model = np.random.default_rng(seed).standard_t(5, 1000), build_model(id)
     figures = [
