@@ -93,7 +93,7 @@ def headline(one: Examination) -> Tiles | Notice:
     var = Missing(str(figure.reason)) if figure.var is None else Amount(figure.var / 100, "percent")
     es = "" if figure.es is None else _("ES {share:.2f}%", share=figure.es)
     if one.last_date is not None and any(c.span == "test" for c in one.coverage):
-        es = " · ".join(filter(None, (es, _("as of {date}", date=one.last_date))))
+        es = "\n".join(filter(None, (es, _("as of {date}", date=one.last_date))))
     tiles = [Tile(label, var, es, _("The forecast after the estimation span, in percent."))]
     if spans := [c for c in one.coverage if c.confidence == figure.confidence]:
         c = spans[-1]
