@@ -19,6 +19,7 @@ from engine.findings import InputError, refusal
 from engine.i18n import _, msg
 from engine.portfolio.previous import PreviousRun
 from engine.result import RunResult
+from reports.content.roles import role_title
 
 
 class MonthActions:
@@ -133,9 +134,10 @@ class MonthActions:
         result = self._session.result
         if result is None or not self._autosave.editable:
             return None
-        run = None if self._session.stale else self._find(result.run_id)
+        run = self._find(result.run_id)
         if run is not None and run.signed:
-            return self._signed_advice(run, keeping)
+            # What the changed work supersedes is known only once it is calculated.
+            return None if self._session.stale else self._signed_advice(run, keeping)
         corrected = self._find(result.settings.report.supersedes)
         if corrected is not None:
             return self._correction_advice(result, corrected)
@@ -169,6 +171,14 @@ class MonthActions:
             "The report of {date} is signed. Any change now makes a correction, as a new run.",
             date=date,
         )
+        done = {signer.role for report in run.reports for signer in report.signers}
+        if due := [r for r in self._session.settings.report.required_roles if r not in done]:
+            text = _(
+                "The report of {date} is signed, and waits for: {roles}. Any change now makes a "
+                "correction.",
+                date=date,
+                roles=", ".join(map(role_title, due)),
+            )
         return Advice("good", text, (*keeping, (_("Next month…"), self.next_month)))
 
     def _correction_advice(self, result: RunResult, corrected: PastRun) -> Advice:

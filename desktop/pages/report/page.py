@@ -18,7 +18,6 @@ from desktop.widgets.blocks_view import BlocksView
 from engine.i18n import _
 from engine.progress import Progress
 from reports.content.blocks import Level
-from reports.content.roles import role_title
 
 if TYPE_CHECKING:
     from engine.result import RunResult
@@ -104,9 +103,6 @@ class ReportPage(Page):
             return "warning", _(
                 "A draft has been exported, and nobody has signed it. {where}", where=where
             )
-        later = ", ".join(map(role_title, session.settings.report.required_roles[1:]))
-        if later:
-            where += " " + _("These also sign it, on the Audit page: {roles}.", roles=later)
         return "good", _("The report is signed. {where}", where=where)
 
     def _enable(self) -> None:

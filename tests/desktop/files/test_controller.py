@@ -260,6 +260,17 @@ def test_changing_a_signed_month_makes_a_correction(qtbot, opened, signed, resul
     assert session.result.run_id == session.report.run_id == result.run_id
 
 
+def test_changing_a_signed_correction_does_not_name_the_run_before_it(opened, signed, result):
+    with Workspace.edit(signed) as workspace:
+        correction = reworded(result, commentary="Corrected", supersedes=result.run_id)
+        keep_signed(workspace, correction)
+    window = opened(signed)
+    window.workspace.autosave.begin(Snapshot(Contents(settings=correction.settings), correction))
+    assert "is signed" in window.workspace.banner.text
+    window.session.update_settings(nav=1e7)
+    assert result.run_id not in window.workspace.banner.text
+
+
 def test_calculating_a_signed_month_again_leaves_it_signed(qtbot, opened, signed):
     window = opened(signed)
     report, before = window.session.report, check_workspace(signed).entries
@@ -309,12 +320,14 @@ def test_a_report_is_kept_countersigned_and_given_back(qtbot, opened, path, tmp_
     session.set_report(save_report(files, tmp_path / "sent"))
     session.exported.emit(replace(files, run_id="someone else's"))
     wait_until_saved(qtbot, window)
+    assert "waits for: Reviewer" in window.workspace.banner.text
 
     countersign(signable(verify(locate(tmp_path / "sent"), Trust())), key("Signer B"), "reviewer")
     answer(monkeypatch, ask_file=tmp_path / "sent" / "report.pdf", ask_folder=tmp_path / "again")
     dialog = past_runs(window)
     click(qtbot, dialog, "Add a countersigned report")
     assert "Signer A, Signer B" in dialog.table.model.table.rows[0]
+    assert "waits for" not in window.workspace.banner.text
     click(qtbot, dialog, "Save its report")
     for name in ("report.pdf", "report.xlsx", "results.json"):
         assert (tmp_path / "again" / name).read_bytes() == (tmp_path / "sent" / name).read_bytes()
