@@ -94,12 +94,24 @@ class DecisionDialog(QDialog):
                 if action == "adjust"
                 else ()
             ),
+            *self._caveat(),
             row(label(_("Reason"), wrap=False), self.reason),
             row(None, self._confirm, button(_("Cancel"), self.reject)),
         )
         layout.setContentsMargins(16, 14, 16, 14)
         self.setLayout(layout)
         self.setMinimumWidth(680)
+        # Left to itself, Qt stops at two thirds of the screen's height and cuts the chart short.
+        self.resize(680, layout.totalHeightForWidth(680))
+
+    def _caveat(self) -> list[Item]:
+        if self._action != "adjust" or self._findings[0].code != "corporate-action":
+            return []
+        text = _(
+            "Only large jumps are found. In unadjusted prices, the smaller drops for dividends "
+            "still count as losses. If you can, add a file of adjusted prices instead."
+        )
+        return [notice("warning", text)]
 
     def _subject(self) -> "PriceSeries | None":
         if self._prepared is None or len(self._findings) > 1:

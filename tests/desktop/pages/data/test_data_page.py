@@ -141,6 +141,7 @@ def test_what_blocks_a_run_and_what_is_doubtful_are_decided_by_mouse(qtbot, page
     settle(qtbot, page)
 
     def by_ratio(dialog):
+        assert "dividends still count as losses" in visible_text(dialog)
         dialog.by_value.click()
 
     decide(qtbot, page, "Adjust", by_ratio)
