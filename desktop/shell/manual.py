@@ -77,6 +77,14 @@ class Manual(QDialog):
         address = QUrl.fromLocalFile(page_path(name))
         self.text.setSource(address, QTextDocument.ResourceType.MarkdownResource)
         _loosen(self.text.document())
+        _unescape_bars(self.text.document())
+
+
+def _unescape_bars(document: QTextDocument) -> None:
+    """A bar in a table's cell is written with a backslash, which Qt leaves standing in code."""
+    cursor = QTextCursor(document)
+    while not (cursor := document.find("\\|", cursor)).isNull():
+        cursor.insertText("|")
 
 
 def _loosen(document: QTextDocument) -> None:

@@ -124,6 +124,8 @@ def test_help_opens_the_page_of_the_step(qtbot):
     heading = page_path("signing").read_text(encoding="utf-8").splitlines()[0].lstrip("# ")
     assert window.manual.text.toPlainText().startswith(heading)
     assert all(page_path(name).is_file() for name in PAGES)
+    window.manual.show_page("strategy")
+    assert "\\|" not in window.manual.text.toPlainText()
     window.manual.close()
 
 
