@@ -65,7 +65,7 @@ class Session(QObject):
         self.report: ReportFiles | None = None
         self.error: InputError | None = None
         self.stale = False
-        self.blocked = False
+        self.blocked, self.undecided = False, 0
         self.read_only = False
         self._read: Inputs | None = None
         self._revision = 0
@@ -95,7 +95,7 @@ class Session(QObject):
     def set_files(self, files: "Iterable[InputFile]") -> None:
         """Replace the input files, and read them in the background once there are enough."""
         self.files, self._read, self.error = tuple(files), None, None
-        self.blocked = False
+        self.blocked, self.undecided = False, 0
         self._outdate()
         self.inputs_changed.emit()
         self._start_reading()
@@ -120,10 +120,10 @@ class Session(QObject):
         """Change fields of `ReportSettings`."""
         self.update_settings(report=self.settings.report.replace(**changes))
 
-    def set_blocked(self, blocked: bool) -> None:
-        """Say whether the data, as it has been checked, would be refused by a calculation."""
-        if blocked != self.blocked:
-            self.blocked = blocked
+    def set_blocked(self, blocked: bool, undecided: int = 0) -> None:
+        """Say whether a calculation would refuse the data, and how many findings are open."""
+        if (blocked, undecided) != (self.blocked, self.undecided):
+            self.blocked, self.undecided = blocked, undecided
             self.result_changed.emit()
 
     def set_assessment(self, assessment: "Assessment | None") -> None:
@@ -156,7 +156,7 @@ class Session(QObject):
         self.files, self.settings = tuple(files), settings or default_settings()
         self.assessment, self.previous = assessment, previous
         self.result, self.report, self.stale, self.read_only = result, report, stale, read_only
-        self._read, self.error, self.blocked = None, None, False
+        self._read, self.error, self.blocked, self.undecided = None, None, False, 0
         self._restorations += 1
         self._announce()
         self._start_reading()

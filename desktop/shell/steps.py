@@ -70,6 +70,8 @@ def _data_status(session: Session) -> Status:
         return Status("bad", _("Needs attention"))
     if session.inputs is None:
         return Status("neutral", _("To do"))
+    if session.undecided:
+        return Status("warning", _("To decide: {count:,}", count=session.undecided))
     return Status("good", _("Done"))
 
 

@@ -22,7 +22,7 @@ from engine.quality.links import Link, link_positions, with_true_close, with_tru
 from engine.quality.matching import Matcher
 from engine.quality.prepared import Prepared
 from engine.quality.rates import checked_rate, days_of, pair_of
-from engine.quality.repair import bad_rows, repaired, rows_of, without
+from engine.quality.repair import bad_rows, note_unadjusted, repaired, rows_of, without
 from engine.quality.stated import checked_values, currency_findings, date_findings, in_fund_currency
 from engine.settings import Settings
 
@@ -54,6 +54,7 @@ def examine(inputs: Inputs, settings: Settings, progress: Progress = SILENT) -> 
     holdings = in_fund_currency(inputs.holdings, settings.base_currency, docket)
     links = link_positions(holdings, matcher, docket)
     prices = _questioned(matcher.by_id, links, read, docket, progress.part(0.05, 0.6))
+    note_unadjusted(matcher.by_id, prices, docket)
     own = [prices.get(link.own or "") for link in links]
     prepared = Prepared(
         as_of=as_of,

@@ -1,12 +1,12 @@
 """Questioning the values of one series, and changing those that the user decided to adjust."""
 
 import datetime as dt
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
 import numpy as np
 
-from engine.findings import Finding
+from engine.findings import Finding, listed
 from engine.i18n import Message, msg
 from engine.intake.prices import not_positive
 from engine.market import PriceSeries
@@ -54,6 +54,24 @@ def repaired(
         elif decision:
             series = _rescaled(series, finding, decision.value, jump.move, docket)
     return series
+
+
+def note_unadjusted(
+    before: Mapping[str, PriceSeries], after: Mapping[str, PriceSeries], docket: Docket
+) -> None:
+    """Taking out the jumps that were found does not turn raw closes into adjusted ones."""
+    jumped = dict.fromkeys(
+        f.instrument or "" for f in docket.findings if f.code == "corporate-action"
+    )
+    raw = [n for n in jumped if n in after and before[n].adjusted is None]
+    if names := [name for name in raw if after[name].adjusted is not None]:
+        cause = msg(
+            "The prices of {names} are unadjusted. Their large jumps are taken out, but dividends "
+            "and smaller jumps remain as losses, which can overstate VaR.",
+            names=listed(names),
+        )
+        remedy = msg("Add adjusted prices or previous closes, or accept this on the Data page.")
+        docket.add(Finding(code="unadjusted", severity="warning", message=cause, remedy=remedy))
 
 
 def _positive(series: PriceSeries, docket: Docket) -> PriceSeries:

@@ -56,6 +56,7 @@ def finding_title(code: str) -> str:
     """A few words for a kind of finding; its code where there are none."""
     titles = {
         "corporate-action": _("Likely corporate action"),
+        "unadjusted": _("Unadjusted prices"),
         "large-move": _("Very large move"),
         "spike": _("Spike that reverses"),
         "many-jumps": _("Many implausible moves"),

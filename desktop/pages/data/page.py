@@ -260,7 +260,8 @@ class DataPage(Page):
 
     def _show_survey(self, survey: "Survey") -> None:
         self.survey, self._surveying, self._current = survey, False, True
-        self.session.set_blocked(any(finding.severity == "error" for finding in survey.open))
+        has_error = any(finding.severity == "error" for finding in survey.open)
+        self.session.set_blocked(has_error, len(survey.open))
         self._tiles.set_blocks([Tiles(survey.tiles)])
         self.positions.show_table(replace(survey.positions, title=""), not self.session.read_only)
         for view, table in (

@@ -132,9 +132,9 @@ def test_a_split_is_adjusted_by_its_ratio_or_taken_out_or_accepted():
 
     def move(decision):
         prepared = prepare(inputs, deciding(decision))
-        assert codes(prepared.findings, "warning") == [] and "corporate-action" in codes(
-            prepared.findings
-        )
+        left = ["unadjusted"] if decision.action == "adjust" else []
+        assert codes(prepared.findings, "warning") == left
+        assert "corporate-action" in codes(prepared.findings)
         assert prepared.own_close[0] == true[-1] / 2
         return prepared.drivers[0].levels[200] / prepared.drivers[0].levels[199]
 

@@ -7,6 +7,7 @@ from desktop.pages.data.decision_dialog import DecisionDialog
 from desktop.pages.data.import_dialog import ImportDialog, review
 from desktop.pages.data.page import DataPage
 from desktop.session import Session
+from desktop.shell.steps import status_of
 from desktop.widgets import dialogs
 from engine.quality.settings import Decision
 from tests.support.intake import confirm_import, open_dialog, text_file, walk, weekdays, wide_csv
@@ -132,8 +133,11 @@ def test_what_blocks_a_run_and_what_is_doubtful_are_decided_by_mouse(qtbot, page
         Decision(instrument="AAA", action="adjust", code="corporate-action", date=day),
         Decision(instrument="BBB", action="adjust", code="corporate-action", date=day),
     )
+    assert [finding.code for finding in page.survey.open] == ["unadjusted"]
+    assert status_of("data", page.session).label == "To decide: 1"
+    decide(qtbot, page, "Accept")
     assert "The data is ready" in visible_text(page) and "75.0%" in visible_text(page)
-    assert not page.session.blocked
+    assert status_of("data", page.session).level == "good"
 
     page.tabs.setCurrentWidget(page.decided)
     page.decided.table.view.selectRow(2)
