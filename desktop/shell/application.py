@@ -35,6 +35,8 @@ class Windows:
             window.show_fitted()
         else:
             window.restoreGeometry(old.saveGeometry())
+            if old.current is not None:
+                window.go_to(old.current)
             window.show()
             old.hide()
             old.deleteLater()

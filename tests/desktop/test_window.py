@@ -154,6 +154,7 @@ def test_changing_the_language_keeps_the_work(qtbot, tmp_path, monkeypatch):
     confirm_import(qtbot, first.page("data"))
     settle(qtbot, first)
     first.session.update_report(commentary="Typed in English.")
+    go_to(qtbot, first, "report")
     try:
         remember(language="zh")
         first.language_changed.emit()
@@ -162,6 +163,7 @@ def test_changing_the_language_keeps_the_work(qtbot, tmp_path, monkeypatch):
         assert windows.current.header.calculate.text() == "计算"
         assert windows.current.session.settings.report.commentary == "Typed in English."
         assert windows.current.session.inputs is not None
+        assert windows.current.current == "report"
     finally:
         windows.current.close()
         remember(language="en")
