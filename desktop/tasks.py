@@ -7,7 +7,7 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import Any, TypeVar
 
-from PySide6.QtCore import QObject, Qt, Signal
+from PySide6.QtCore import QObject, Qt, QTimer, Signal
 
 from engine.findings import InputError
 from engine.i18n import Message
@@ -15,6 +15,7 @@ from engine.progress import Cancelled, Progress
 
 T = TypeVar("T")
 _REPORT_EVERY = 0.05
+_PAINT_MS = 10
 
 
 @dataclass
@@ -76,8 +77,13 @@ class Tasks(QObject):
     def _launch(self) -> None:
         task = self._queue[0]
         self.progressed.emit(0.0, task.label)
-        self._thread = threading.Thread(target=self._work, args=(task,), daemon=True)
-        self._thread.start()
+        # The window paints first: beside a busy thread, that takes several times as long.
+        QTimer.singleShot(_PAINT_MS, self, lambda: self._start_thread(task))
+
+    def _start_thread(self, task: _Task) -> None:
+        if self._queue and self._queue[0] is task:
+            self._thread = threading.Thread(target=self._work, args=(task,), daemon=True)
+            self._thread.start()
 
     def _work(self, task: _Task) -> None:
         label, reported = task.label, 0.0

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any
 
 from PySide6.QtCore import QTimer, Signal
 from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent
-from PySide6.QtWidgets import QMainWindow, QStackedWidget, QWidget
+from PySide6.QtWidgets import QMainWindow, QScrollArea, QStackedWidget, QWidget
 
 from desktop.files.controller import WorkspaceController
 from desktop.pages.page import Page
@@ -81,7 +81,9 @@ class MainWindow(QMainWindow):
             step = next(step for step in STEPS if step.key == key)
             self._pages[key] = getattr(import_module(step.module), step.page_class)(self.session)
             # A page that cannot shrink any further scrolls, and never pushes the window off screen.
-            self._stack.addWidget(scrolled(self._pages[key]))
+            area = QScrollArea(widgetResizable=True)
+            self._stack.addWidget(area)
+            area.setWidget(self._pages[key])
         return self._pages[key]
 
     def go_to(self, key: str) -> None:

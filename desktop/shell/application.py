@@ -41,6 +41,8 @@ class Windows:
             old.hide()
             old.deleteLater()
         QTimer.singleShot(0, window, lambda: window.workspace.start(workspace))
+        # Nearly always the first page, and quickest to build before any other thread is at work.
+        QTimer.singleShot(100, window, lambda: window.page("data"))
         return window
 
     def _reopen(self) -> None:

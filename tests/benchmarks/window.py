@@ -1,8 +1,11 @@
 """How soon the window appears, and how long it ever stands still with 5,000 positions.
 
 python -m tests.benchmarks.window [POSITIONS]
+
+A stall longer than the target prints where every thread stands.
 """
 
+import faulthandler
 import os
 import statistics
 import subprocess
@@ -17,6 +20,7 @@ from pathlib import Path
 from tests.benchmarks.large_fund import write_large_fund
 
 STARTS = 5
+TARGET_SECONDS = 0.2
 
 
 def seconds_to_first_window():
@@ -33,19 +37,27 @@ def longest_stalls(folder, files):
     from PySide6.QtCore import QEventLoop, QTimer
     from PySide6.QtWidgets import QTabWidget
 
+    from desktop.pages.data.import_dialog import ImportDialog
     from desktop.shell.application import Windows, start_application
     from desktop.widgets import dialogs
 
     app = start_application()
+    sys.excepthook = sys.__excepthook__
     windows = Windows(app)
     window, ticks = windows.open(None), []
     heartbeat = QTimer(interval=5)
-    heartbeat.timeout.connect(lambda: ticks.append(time.perf_counter()))
     heartbeat.start()
     dialogs.ask_folder = lambda *asked: folder
 
+    def beat():
+        ticks.append(time.perf_counter())
+        faulthandler.dump_traceback_later(TARGET_SECONDS)
+
+    heartbeat.timeout.connect(beat)
+
     def watch(action):
-        ticks[:] = [time.perf_counter()]
+        ticks.clear()
+        beat()
         QTimer.singleShot(0, action)
         idle = 0
         while idle < 6:
@@ -53,6 +65,7 @@ def longest_stalls(folder, files):
             QTimer.singleShot(250, loop.quit)
             loop.exec()
             idle = 0 if window.session.tasks.busy else idle + 1
+        faulthandler.cancel_dump_traceback_later()
         gaps = [later - earlier for earlier, later in pairwise(ticks)]
         return ticks[-1] - ticks[0] - 1.5, max(gaps)
 
@@ -60,7 +73,8 @@ def longest_stalls(folder, files):
         window.page("report").export(signer)
 
     yield "start", *watch(lambda: None)
-    yield "load", *watch(lambda: window.open_paths(list(files)))
+    yield "preview", *watch(lambda: window.open_paths(list(files)))
+    yield "import", *watch(window.findChild(ImportDialog)._import.click)
     yield "calculate", *watch(window.header.calculate.click)
     assert window.session.result is not None
     for key in ("risk", "backtest", "models", "strategy", "data", "report"):

@@ -1,9 +1,10 @@
 """The list in which series are ticked."""
 
 from collections.abc import Sequence
+from typing import Any
 
-from PySide6.QtCore import QSignalBlocker, Qt, Signal
-from PySide6.QtWidgets import QLineEdit, QListWidget, QListWidgetItem, QWidget
+from PySide6.QtCore import QModelIndex, QPersistentModelIndex, QStringListModel, Qt, Signal
+from PySide6.QtWidgets import QLineEdit, QListView, QWidget
 
 from desktop.widgets.basic import button, column, row
 from engine.i18n import _
@@ -11,6 +12,32 @@ from engine.i18n import _
 #: The portfolio's key, which no instrument can have.
 PORTFOLIO = ""
 _TICKED, _CLEAR = Qt.CheckState.Checked, Qt.CheckState.Unchecked
+_TICK_ROLE = Qt.ItemDataRole.CheckStateRole
+_Index = QModelIndex | QPersistentModelIndex
+
+
+class _Ticks(QStringListModel):
+    """An item for each of 5,000 series would stall the window, so the ticks are a set of rows."""
+
+    def __init__(self, parent: QWidget) -> None:
+        super().__init__(parent)
+        self.rows: set[int] = set()
+
+    def flags(self, index: _Index) -> Qt.ItemFlag:
+        flag = Qt.ItemFlag
+        return flag.ItemIsEnabled | flag.ItemIsSelectable | flag.ItemIsUserCheckable
+
+    def data(self, index: _Index, role: int = Qt.ItemDataRole.DisplayRole) -> Any:
+        if role == _TICK_ROLE:
+            return _TICKED if index.row() in self.rows else _CLEAR
+        return super().data(index, role)
+
+    def setData(self, index: _Index, value: Any, role: int = Qt.ItemDataRole.EditRole) -> bool:
+        if role != _TICK_ROLE:
+            return False
+        (self.rows.add if Qt.CheckState(value) == _TICKED else self.rows.discard)(index.row())
+        self.dataChanged.emit(index, index, [role])
+        return True
 
 
 class SeriesList(QWidget):
@@ -19,12 +46,13 @@ class SeriesList(QWidget):
     def __init__(self) -> None:
         super().__init__()
         self.entries: list[tuple[str, str]] = []
-        self.list = QListWidget()
+        self.list, self._ticks = QListView(), _Ticks(self)
+        self.list.setModel(self._ticks)
         self.list.setUniformItemSizes(True)
         self.list.setAccessibleName(_("Series to fit"))
         self.list.setMinimumHeight(90)
         self.list.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
-        self.list.itemChanged.connect(lambda item: self.changed.emit())
+        self._ticks.dataChanged.connect(lambda *cells: self.changed.emit())
         self.filter = QLineEdit(placeholderText=_("Filter"), clearButtonEnabled=True)
         self.filter.setAccessibleName(_("Filter the series"))
         self.filter.textChanged.connect(self._apply_filter)
@@ -39,27 +67,17 @@ class SeriesList(QWidget):
         keys = [key for key, _text in entries]
         ticked = set(keys if tick_all else set(self.ticked()) & set(keys) or keys[:1])
         self.entries = list(entries)
-        with QSignalBlocker(self.list):
-            self.list.clear()
-            for key, text in entries:
-                item = QListWidgetItem(text)
-                item.setCheckState(_TICKED if key in ticked else _CLEAR)
-                self.list.addItem(item)
+        self._ticks.rows = {index for index, key in enumerate(keys) if key in ticked}
+        self._ticks.setStringList([text for _key, text in entries])
         self.filter.clear()
 
     def ticked(self) -> list[str]:
-        return [
-            key
-            for index, (key, _text) in enumerate(self.entries)
-            if self.list.item(index).checkState() == _TICKED
-        ]
+        return [self.entries[index][0] for index in sorted(self._ticks.rows)]
 
     def _tick_all(self, ticked: bool) -> None:
         """All ticks what the filter shows; None clears everything."""
-        with QSignalBlocker(self.list.model()):
-            for index in range(self.list.count()):
-                if not (ticked and self.list.isRowHidden(index)):
-                    self.list.item(index).setCheckState(_TICKED if ticked else _CLEAR)
+        shown = (index for index in range(len(self.entries)) if not self.list.isRowHidden(index))
+        self._ticks.rows = self._ticks.rows.union(shown) if ticked else set()
         self.list.viewport().update()
         self.changed.emit()
 

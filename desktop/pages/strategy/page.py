@@ -55,6 +55,10 @@ class StrategyPage(Page):
         for view in (self._build_welcome(), self._build_form(), self._record):
             self._views.addWidget(view)
         self.body.addWidget(self._views)
+        # Last, since Qt styles a widget again each time that any of its ancestors gets a parent.
+        for step, title in self._steps:
+            self.tabs.addTab(step, title)
+        self.tabs.currentChanged.connect(self._change_step)
         self.form.refused.connect(lambda text: set_notice(self._refusal, "bad", text))
         self.form.settled.connect(self._outdate)
         session.tasks.cancelled.connect(lambda: self._prepared(None) if self._preparing else None)
@@ -104,9 +108,6 @@ class StrategyPage(Page):
         self._remove = button(_("Remove the assessment"), self.remove)
         self._refusal, self.tabs = notice(), QTabWidget()
         self.tabs.setAccessibleName(_("Steps"))
-        for step, title in self._steps:
-            self.tabs.addTab(step, title)
-        self.tabs.currentChanged.connect(self._change_step)
         self._next = button(
             _("Next step"), lambda: self.tabs.setCurrentIndex(self.tabs.currentIndex() + 1)
         )

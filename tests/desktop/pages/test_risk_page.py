@@ -169,7 +169,9 @@ def test_a_scenario_is_built_changed_and_removed_by_mouse(qtbot, page):
     assert scenario.shocks == (Shock(target="group", column="Sector", name="Banks", size=-0.25),)
     result = calculate(qtbot, page)
     open_tab(qtbot, page, "Stress")
-    assert tables(page.stress)["Scenarios, in CNY"].rows[0][3] == -0.25 * result.positions[0].exposure
+    assert (
+        tables(page.stress)["Scenarios, in CNY"].rows[0][3] == -0.25 * result.positions[0].exposure
+    )
     open_tab(qtbot, page, "Settings")
     click(qtbot, page, "Change…")
     dialog = dialog_of(page)
