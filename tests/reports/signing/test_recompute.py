@@ -57,7 +57,7 @@ def test_results_falsified_before_signing_are_signed_and_found_out():
     (difference,) = audit.recomputation.comparison.differences
     assert difference.place == "risk[historical 0.99 1].var"
     assert difference.recomputed == small_run()[1].headline.var
-    assert "that is not the cause" in notices(audit)[1].text
+    assert "the same version numbers" in notices(audit)[1].text
 
 
 @pytest.mark.parametrize(
