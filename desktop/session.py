@@ -76,9 +76,10 @@ class Session(QObject):
         """The day of the next run. An outdated result may be of other files and another day."""
         if self.settings.as_of:
             return self.settings.as_of
-        if self.inputs is None or (self.result and not self.stale):
+        if self._read is None or (self.result and not self.stale):
             return self.result.as_of if self.result else None
-        return self.inputs.likely_day
+        # Not `inputs`, whose every copy would work the day out again.
+        return self._read.likely_day
 
     @property
     def inputs(self) -> "Inputs | None":

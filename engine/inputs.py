@@ -41,7 +41,8 @@ class Inputs:
     @cached_property
     def likely_day(self) -> dt.date | None:
         """The holdings' date, or the last with a price: a guess for forms, before any matching."""
+        if self.holdings.as_of:
+            return self.holdings.as_of
         held = {position.id for position in self.holdings.positions}
         series = [one for one in self.prices if one.id in held] or self.prices
-        last = max((one.dates[-1].item() for one in series if len(one.dates)), default=None)
-        return self.holdings.as_of or last
+        return max((one.dates[-1].item() for one in series if len(one.dates)), default=None)
