@@ -81,6 +81,7 @@ class MainWindow(QMainWindow):
             step = next(step for step in STEPS if step.key == key)
             self._pages[key] = getattr(import_module(step.module), step.page_class)(self.session)
             # A page that cannot shrink any further scrolls, and never pushes the window off screen.
+            # Not `scrolled`: an area that is placed after it is filled styles the page twice.
             area = QScrollArea(widgetResizable=True)
             self._stack.addWidget(area)
             area.setWidget(self._pages[key])

@@ -1,7 +1,7 @@
 """Follows the session, and stores each change a moment after it is made."""
 
-from collections.abc import Callable
-from contextlib import suppress
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
 from dataclasses import replace
 from typing import TYPE_CHECKING, TypeVar
 
@@ -80,11 +80,8 @@ class Autosave(QObject):
     def show(self, snapshot: Snapshot, aside: bool = False) -> None:
         self.aside = aside
         self.work = self.work if aside else snapshot
-        self._showing = True
-        try:
+        with self._own_change():
             self._restore(snapshot)
-        finally:
-            self._showing = False
         self._on_result()
 
     def wait(self, work: Callable[[], T]) -> T:
@@ -166,6 +163,15 @@ class Autosave(QObject):
             read_only=not self.editable,
         )
 
+    @contextmanager
+    def _own_change(self) -> Iterator[None]:
+        """What the session signals meanwhile is not the user's doing, and is not stored."""
+        self._showing = True
+        try:
+            yield
+        finally:
+            self._showing = False
+
     def _on_restored(self) -> None:
         """Someone else has filled the window: with a report's evidence, or with other work."""
         if self._showing:
@@ -195,11 +201,8 @@ class Autosave(QObject):
             return
         result = session.result
         if result is not None and result.run_id == last.report.run_id and result == last.result:
-            self._showing = True
-            try:
+            with self._own_change():
                 session.set_report(last.report)
-            finally:
-                self._showing = False
             self._follow()
 
     def _on_calculated(self) -> None:

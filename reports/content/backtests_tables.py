@@ -2,6 +2,7 @@
 
 import datetime as dt
 from collections.abc import Mapping, Sequence
+from itertools import pairwise
 
 from engine.backtest.record import tail_rate
 from engine.backtest.results import Backtest, Breach, Day, League, Outcome, Standing
@@ -142,7 +143,7 @@ def league_table(league: League, backtests: Sequence[Backtest], official: str | 
         count=league.observations,
     )
     covers = [standing.covers for standing in league.standings if standing.rank]
-    if "pass" in covers and "fail" in covers[: len(covers) - covers[::-1].index("pass")]:
+    if ("fail", "pass") in pairwise(covers):
         calm = _("Too few exceptions do not lower a model's rank where the exact test passes.")
         note = sentences([note, calm])
     if league.observations * tail_rate(league.confidence) < _FEW_EXPECTED:

@@ -3,17 +3,17 @@
 from collections.abc import Sequence
 from typing import Any
 
-from PySide6.QtCore import QModelIndex, QPersistentModelIndex, QStringListModel, Qt, Signal
+from PySide6.QtCore import QStringListModel, Qt, Signal
 from PySide6.QtWidgets import QLineEdit, QListView, QWidget
 
 from desktop.widgets.basic import button, column, row
+from desktop.widgets.table_model import Index
 from engine.i18n import _
 
 #: The portfolio's key, which no instrument can have.
 PORTFOLIO = ""
 _TICKED, _CLEAR = Qt.CheckState.Checked, Qt.CheckState.Unchecked
 _TICK_ROLE = Qt.ItemDataRole.CheckStateRole
-_Index = QModelIndex | QPersistentModelIndex
 
 
 class _Ticks(QStringListModel):
@@ -23,16 +23,16 @@ class _Ticks(QStringListModel):
         super().__init__(parent)
         self.rows: set[int] = set()
 
-    def flags(self, index: _Index) -> Qt.ItemFlag:
+    def flags(self, index: Index) -> Qt.ItemFlag:
         flag = Qt.ItemFlag
         return flag.ItemIsEnabled | flag.ItemIsSelectable | flag.ItemIsUserCheckable
 
-    def data(self, index: _Index, role: int = Qt.ItemDataRole.DisplayRole) -> Any:
+    def data(self, index: Index, role: int = Qt.ItemDataRole.DisplayRole) -> Any:
         if role == _TICK_ROLE:
             return _TICKED if index.row() in self.rows else _CLEAR
         return super().data(index, role)
 
-    def setData(self, index: _Index, value: Any, role: int = Qt.ItemDataRole.EditRole) -> bool:
+    def setData(self, index: Index, value: Any, role: int = Qt.ItemDataRole.EditRole) -> bool:
         if role != _TICK_ROLE:
             return False
         (self.rows.add if Qt.CheckState(value) == _TICKED else self.rows.discard)(index.row())

@@ -148,27 +148,26 @@ class FahpStep(Step):
         self.groups.setCurrentRow(current)
         self.groups.blockSignals(False)
 
+    def _add_line(self, line: int, first: QLabel, *rest: QWidget) -> None:
+        # Each line reads as one sentence, so its first factor stands next to the answer.
+        first.setAlignment(Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter)
+        for place, widget in enumerate((first, *rest)):
+            self._questions.addWidget(widget, line, place)
+
     def _show_questions(self, node: NodeResult, given: Mapping[Pair, Value]) -> None:
         tree = self.form.steps.tree
         asked = [(p, str(tree.name(p[0])), str(tree.name(p[1]))) for p in pairs_of(tree, node.node)]
         if asked != self._asked:
             self._asked, self.answers = asked, {}
             clear(self._questions)
-            for place, title in enumerate((_("This factor"), _("Is"), _("Compared with"))):
-                self._questions.addWidget(label(title, "muted"), 0, place)
+            titles = (_("This factor"), _("Is"), _("Compared with"))
+            self._add_line(0, *(label(title, "muted") for title in titles))
+            for place in range(len(titles)):
                 self._questions.setColumnStretch(place, 1)
             for line, (pair, first, second) in enumerate(asked, 1):
                 name = _("{first} against {second}", first=first, second=second)
                 self.answers[pair] = Choice(name, partial(self._answer, pair))
-                for place, widget in enumerate((label(first), self.answers[pair], label(second))):
-                    self._questions.addWidget(widget, line, place)
-            # Each row reads as one sentence, so its first factor stands next to the answer.
-            for line in range(len(asked) + 1):
-                item = self._questions.itemAtPosition(line, 0)
-                if item and isinstance(name_label := item.widget(), QLabel):
-                    name_label.setAlignment(
-                        Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter
-                    )
+                self._add_line(line, label(first), self.answers[pair], label(second))
         phrases = ["", *map(str, WORDS.values())]
         for pair, choice in self.answers.items():
             text = str(in_words(self.form.assessment, given[pair])) if pair in given else ""

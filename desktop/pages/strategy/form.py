@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, TypeVar
+from typing import TypeVar
 
 from PySide6.QtCore import QObject, Signal
 
@@ -13,9 +13,6 @@ from engine.progress import Progress
 from engine.strategy.assessment import Assessment
 from engine.strategy.results import Outlook
 from engine.strategy.trail import Steps
-
-if TYPE_CHECKING:
-    pass
 
 T = TypeVar("T")
 _MOST_UNDONE = 500
