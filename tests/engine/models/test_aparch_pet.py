@@ -1,6 +1,9 @@
+import numpy as np
 import pytest
+from arch import arch_model
 
 from engine.estimation.hermite import Hermite
+from engine.estimation.laws import Student
 from engine.models.registry import build_model
 from tests.support.models import (
     aparch_step,
@@ -28,3 +31,13 @@ def test_china_merchants_bank_and_the_ranking(shared):
         expected, abs=1e-3
     )
     assert [fit.loglik for fit in fits] == sorted(fit.loglik for fit in fits)
+
+
+def test_student_t_fits_the_papers_series_better_still(shared):
+    """No model of ours is APARCH-t, so arch gives the volatility and we give the law."""
+    returns = log_returns(shared / "data/series/cmb.csv")
+    theirs = arch_model(returns, vol="APARCH", o=1, dist="t").fit(disp="off")
+    densities = Student(theirs.params["nu"]).density(theirs.std_resid)
+    loglik = np.log(densities / theirs.conditional_volatility).sum()
+    assert loglik == pytest.approx(-7878, abs=0.5)
+    assert loglik > build_model("aparch-pet").fit(dated(returns)).estimates().loglik
